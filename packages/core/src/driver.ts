@@ -1,0 +1,9 @@
+// What a driver package needs beyond the main entry.
+export { columnsIn } from './model/row-expression';
+export type * from './model/row-expression';
+export { describeTable, sameTable } from './model/table-model';
+export type * from './model/table-model';
+export type * from './sql/dialect';
+export type * from './sql/driver';
+export type * from './sql/row-writer';
+export type * from './values/value-type';

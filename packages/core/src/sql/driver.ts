@@ -1,0 +1,49 @@
+import type { Dialect } from './dialect';
+
+/** SQL text and its parameters, in the client library's own form. */
+export interface Statement {
+  readonly sql: string;
+  readonly parameters: readonly unknown[];
+  /** The text is likely to be sent again, so it is worth a place in a bounded cache of prepared statements. */
+  readonly reusable?: boolean;
+  /**
+   * The user wrote it and no model type describes its result, so values come back as a user would expect
+   * them (numbers, booleans, dates, parsed JSON) and not in wire form.
+   */
+  readonly natural?: boolean;
+}
+
+export interface StatementResult {
+  /** Fresh arrays of wire values, which the caller may keep and change. */
+  readonly rows: unknown[][];
+  readonly columns: readonly string[];
+  /** Rows inserted, deleted or matched by an update, even when it changed nothing in them. */
+  readonly affected: number;
+  /** The first key that an insert generated, where the protocol tells it. */
+  readonly insertId?: bigint;
+}
+
+/** Runs statements on one connection, in the order of the calls. Fails only with a `KeyweaveError`. */
+export interface Session {
+  execute(statement: Statement): Promise<StatementResult>;
+  /** Reads through a real cursor, a bounded batch at a time. Leaving the loop early frees the cursor. */
+  stream(statement: Statement): AsyncIterable<StatementResult>;
+}
+
+export interface Connection extends Session {
+  /** Gives the connection back. One whose state is in doubt is reset or destroyed, never reused as it is. */
+  release(inDoubt?: boolean): void;
+}
+
+export interface ConnectOptions {
+  /** `write` for a transaction or any other change. A database with one writer queues those. */
+  readonly intent: 'read' | 'write';
+}
+
+/** One database, with its pool. Making one opens nothing. */
+export interface Driver {
+  readonly dialect: Dialect;
+  connect(options: ConnectOptions): Promise<Connection>;
+  /** Waits for the connections in use, and leaves open a pool or handle that the user passed in. */
+  close(): Promise<void>;
+}

@@ -1,0 +1,180 @@
+import { ConcurrencyError } from '../errors/errors';
+import type { EntityType, Navigation, Property } from '../model/entity-model';
+import { keyToken, type KeyToken } from '../values/key-token';
+import type { Stored } from '../values/value-type';
+import { Entry, type IgnoredFilters, NO_FILTERS_IGNORED } from './entry';
+import { type Journal, replaceMembers } from './journal';
+import { assignProperties, isSame, type Members, readPath } from './members';
+import { mapperOf } from './object-mapper';
+import type { Snapshot } from './snapshot';
+
+export function tokenOf({ key }: EntityType, snapshot: Snapshot): KeyToken {
+  return key.length === 1
+    ? (snapshot[key[0].index] as Stored)
+    : keyToken(key.map(({ index }) => snapshot[index] as Stored));
+}
+
+/** A context's entries, by object and, once stored, by key. */
+export class Tracker {
+  private readonly identities = new Map<EntityType, Map<KeyToken, Entry>>();
+  private readonly byObject = new Map<object, Entry>();
+  /** Most loaded entities are never looked up by object, so they are indexed only on demand. */
+  private unindexed: Entry[] = [];
+
+  entries(): Entry[] {
+    return [...this.byObject.values()].concat(this.unindexed);
+  }
+
+  entryOf(entity: object): Entry | undefined {
+    if (this.unindexed.length > 0) {
+      for (const entry of this.unindexed) this.byObject.set(entry.entity, entry);
+      this.unindexed = [];
+    }
+    return this.byObject.get(entity);
+  }
+
+  /** The stored entries of a whole hierarchy. */
+  identitiesOf({ root }: EntityType): Map<KeyToken, Entry> {
+    let identities = this.identities.get(root);
+    if (!identities) this.identities.set(root, (identities = new Map()));
+    return identities;
+  }
+
+  track(entry: Entry, journal: Journal): void {
+    this.entryOf(entry.entity);
+    this.byObject.set(entry.entity, entry);
+    if (journal.recording) journal.onUndo(() => this.byObject.delete(entry.entity));
+  }
+
+  /** Files a stored entry under the key in its snapshot. */
+  identify(entry: Entry, journal: Journal): void {
+    const identities = this.identitiesOf(entry.type);
+    const token = tokenOf(entry.type, entry.snapshot);
+    identities.set(token, entry);
+    if (journal.recording) journal.onUndo(() => identities.delete(token));
+  }
+
+  forget(entry: Entry, journal: Journal): void {
+    const identities = this.identitiesOf(entry.type);
+    const token = tokenOf(entry.type, entry.snapshot);
+    if (identities.get(token) === entry) {
+      identities.delete(token);
+      journal.onUndo(() => identities.set(token, entry));
+    }
+    if (this.entryOf(entry.entity) === entry) {
+      this.byObject.delete(entry.entity);
+      journal.onUndo(() => this.byObject.set(entry.entity, entry));
+    }
+    journal.assign(entry, 'state', 'detached');
+  }
+
+  /**
+   * The entry for a row that a query read, which takes over the snapshot. An entity that is already
+   * tracked keeps its values. Not for a type with no key.
+   */
+  resolve(type: EntityType, snapshot: Snapshot, ignoredFilters: IgnoredFilters = NO_FILTERS_IGNORED): Entry {
+    const identities = this.identitiesOf(type);
+    const token = tokenOf(type, snapshot);
+    let entry = identities.get(token);
+    if (!entry) {
+      entry = new Entry(type, mapperOf(type).materialize(snapshot), 'stored', snapshot);
+      identities.set(token, entry);
+      this.unindexed.push(entry);
+    } else if (entry.unread) {
+      complete(entry, type, snapshot);
+    }
+    if (ignoredFilters !== NO_FILTERS_IGNORED)
+      entry.ignoredFilters = union(entry.ignoredFilters, ignoredFilters);
+    return entry;
+  }
+
+  /** For a locking read: takes the row's current values, unless that would lose an unsaved change. */
+  refresh(entry: Entry, snapshot: Snapshot): void {
+    const { type, entity } = entry;
+    if (entry.snapshot === snapshot || type.properties.every((p) => agree(p, entry.snapshot, snapshot)))
+      return;
+    const repointed = type.navigations.some(
+      ({ kind, name, index }) =>
+        kind === 'principal' &&
+        ![undefined, entry.related?.[index]].includes((entity as Members)[name] as object),
+    );
+    if (repointed || mapperOf(type).differs(entity, entry.snapshot)) {
+      throw new ConcurrencyError(
+        `A ${type.name} has unsaved changes, and its row has changed since it was read. ` +
+          'Lock it before changing it, or call entry(entity).reload() to give up the changes.',
+        [entity],
+      );
+    }
+    this.overwrite(entry, snapshot);
+  }
+
+  /** Takes the row's values whatever the object holds. A reference whose foreign key moved is unloaded. */
+  overwrite(entry: Entry, snapshot: Snapshot): void {
+    const { type, entity } = entry;
+    for (const { kind, name, index, relationship } of type.navigations) {
+      if (kind !== 'principal') continue;
+      const moved = !relationship.foreignKey.every((property) => agree(property, entry.snapshot, snapshot));
+      if (moved && entry.related) entry.related[index] = undefined;
+      const original = entry.related?.[index];
+      if ((entity as Members)[name] !== original) (entity as Members)[name] = original;
+    }
+    assignProperties(type, entity, snapshot, () => true);
+    entry.snapshot = snapshot;
+  }
+
+  /** Loads a navigation to one entity. An unsaved assignment stays. */
+  fillReference(entry: Entry, { name, index }: Navigation, target: object | null): void {
+    const members = entry.entity as Members;
+    const related = (entry.related ??= []);
+    if (members[name] === undefined || members[name] === related[index]) members[name] = target;
+    related[index] = target;
+  }
+
+  /** Loads a collection, and takes over the array. Unsaved additions and removals stay. */
+  fillCollection(entry: Entry, { name, index }: Navigation, loaded: object[]): void {
+    const members = entry.entity as Members;
+    const related = (entry.related ??= []);
+    const current = members[name];
+    if (!Array.isArray(current)) {
+      members[name] = loaded;
+      related[index] = loaded.slice();
+      return;
+    }
+    const original = new Set((related[index] ?? []) as object[]);
+    const present = new Set(current as object[]);
+    const added = [...present].filter((member) => !original.has(member));
+    const removed = new Set([...original].filter((member) => !present.has(member)));
+    replaceMembers(current, [...new Set([...loaded.filter((member) => !removed.has(member)), ...added])]);
+    related[index] = [...new Set([...loaded, ...removed])];
+  }
+}
+
+/** Fills in what `ref` or `attach` left unknown, the class included. */
+function complete(entry: Entry, type: EntityType, snapshot: Snapshot): void {
+  const { entity, snapshot: known } = entry;
+  if (type !== entry.type && type.entityClass)
+    Object.setPrototypeOf(entity, type.entityClass.prototype as object);
+  const unassigned = new Set(
+    type.properties.filter(
+      ({ index, path }) => known[index] === undefined && readPath(entity, path) === undefined,
+    ),
+  );
+  assignProperties(type, entity, snapshot, (property) => unassigned.has(property));
+  entry.snapshot = snapshot.map((stored, index) => (known[index] === undefined ? stored : known[index]));
+  entry.type = type;
+  entry.unread = false;
+}
+
+/** JSON that a database has reformatted still agrees. */
+function agree(property: Property, left: Snapshot, right: Snapshot): boolean {
+  const [first, second] = [left[property.index], right[property.index]];
+  if (first === second) return true;
+  const { kind, array } = property.codec.type;
+  if (first === undefined || first === null || !(array || kind === 'json')) return false;
+  return isSame(property, property.codec.read(first), second);
+}
+
+function union(left: IgnoredFilters, right: IgnoredFilters): IgnoredFilters {
+  if (left === 'all' || right === 'all') return 'all';
+  return left.size === 0 || left === right ? right : new Set([...left, ...right]);
+}

@@ -7,3 +7,14 @@ export type * from './sql/dialect';
 export type * from './sql/driver';
 export type * from './sql/row-writer';
 export type * from './values/value-type';
+export { decimalFromText, normalizeDecimal } from './values/decimal-text';
+export { jsonToStored, parseJson, storedToJson, storedToJsonText } from './values/json-form';
+export {
+  dateFromText,
+  datetimeFromText,
+  datetimeToIso,
+  datetimeToText,
+  timeFromText,
+} from './values/temporal-text';
+export { unreadable } from './values/unreadable';
+export { elementType } from './values/value-type';

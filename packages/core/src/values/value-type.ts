@@ -47,3 +47,12 @@ export interface ValueType {
  * | json, any list              | JSON text, which a database may have reformatted                     |
  */
 export type Stored = string | number | bigint | boolean | null;
+
+/** The type of a list's elements. Any other type is its own. */
+export function elementType(type: ValueType): ValueType {
+  if (!type.array) return type;
+  const element = { ...type };
+  delete element.array;
+  delete element.dbType;
+  return element;
+}

@@ -1,0 +1,141 @@
+import { withoutTrailingZeros } from './decimal-text';
+import { unreadable } from './unreadable';
+import type { Stored } from './value-type';
+
+const DAY = 86_400_000;
+const DAYS_IN_400_YEARS = 146_097;
+/** Days are counted from 1 March of the year 0, which puts each leap day at the end of its year. */
+const DAYS_BEFORE_EPOCH = 719_468;
+const TWO_DIGITS = Array.from({ length: 100 }, (_, value) => String(value).padStart(2, '0'));
+
+const DATE = /^\d{4}-\d\d-\d\d$/;
+const TIME = /^(?:[01]\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:\.\d{1,6})?)?$/;
+const DATETIME = /^\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d(?::?\d\d){0,2})?)?$/;
+
+function digitAt(text: string, index: number): number {
+  return text.charCodeAt(index) - 48;
+}
+
+function isDigitAt(text: string, index: number): boolean {
+  const digit = digitAt(text, index);
+  return digit >= 0 && digit <= 9;
+}
+
+function pairAt(text: string, index: number): number {
+  return digitAt(text, index) * 10 + digitAt(text, index + 1);
+}
+
+function daysInMonth(year: number, month: number): number {
+  if (month !== 2) return month === 4 || month === 6 || month === 9 || month === 11 ? 30 : 31;
+  return year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0) ? 29 : 28;
+}
+
+function daysBeforeYear(year: number): number {
+  return year * 365 + Math.floor(year / 4) - Math.floor(year / 100) + Math.floor(year / 400);
+}
+
+function daysBeforeMonth(monthsSinceMarch: number): number {
+  return Math.floor((153 * monthsSinceMarch + 2) / 5);
+}
+
+/** The days since 1970 of a text that starts with `YYYY-MM-DD`, or NaN when there is no such day. */
+function epochDay(text: string): number {
+  const year = pairAt(text, 0) * 100 + pairAt(text, 2);
+  const month = pairAt(text, 5);
+  const day = pairAt(text, 8);
+  if (year < 1 || month < 1 || month > 12 || day < 1 || day > daysInMonth(year, month)) return NaN;
+  const start = daysBeforeYear(month > 2 ? year : year - 1) + daysBeforeMonth((month + 9) % 12);
+  return start + day - 1 - DAYS_BEFORE_EPOCH;
+}
+
+function formatInstant(milliseconds: number, separator: string): string {
+  const days = Math.floor(milliseconds / DAY);
+  const count = days + DAYS_BEFORE_EPOCH;
+  let year = Math.floor(((count + 2) * 400) / DAYS_IN_400_YEARS);
+  if (daysBeforeYear(year) > count) year--;
+  const dayOfYear = count - daysBeforeYear(year);
+  const monthsSinceMarch = Math.floor((5 * dayOfYear + 2) / 153);
+  if (monthsSinceMarch >= 10) year++;
+  const time = milliseconds - days * DAY;
+  const seconds = Math.floor(time / 1000);
+  const fraction = time % 1000;
+  return (
+    `${TWO_DIGITS[Math.floor(year / 100)]}${TWO_DIGITS[year % 100]}-` +
+    `${TWO_DIGITS[((monthsSinceMarch + 2) % 12) + 1]}-` +
+    `${TWO_DIGITS[dayOfYear - daysBeforeMonth(monthsSinceMarch) + 1]}${separator}` +
+    `${TWO_DIGITS[Math.floor(seconds / 3600)]}:${TWO_DIGITS[Math.floor(seconds / 60) % 60]}:` +
+    `${TWO_DIGITS[seconds % 60]}.${TWO_DIGITS[Math.floor(fraction / 10)]}${fraction % 10}`
+  );
+}
+
+function zoneOffset(text: string, start: number): number {
+  if (start >= text.length || text[start] === 'Z') return 0;
+  let offset = 0;
+  for (let index = start + 1, unit = 3_600_000; index < text.length; index += 2, unit /= 60) {
+    if (text[index] === ':') index++;
+    offset += pairAt(text, index) * unit;
+  }
+  return text[start] === '-' ? -offset : offset;
+}
+
+/** `2026-03-08T02:30:00.000Z` */
+export function datetimeToIso(stored: Stored): string {
+  return typeof stored === 'string' ? stored : `${formatInstant(stored as number, 'T')}Z`;
+}
+
+/** `2026-03-08 02:30:00.000`, in UTC. */
+export function datetimeToText(stored: Stored): string {
+  if (typeof stored === 'string') return `${stored.slice(0, 10)} ${stored.slice(11, -1)}`;
+  return formatInstant(stored as number, ' ');
+}
+
+/** Epoch milliseconds, without what is finer. */
+export function datetimeToMilliseconds(stored: Stored): number {
+  return typeof stored === 'string' ? Date.parse(`${stored.slice(0, 23)}Z`) : (stored as number);
+}
+
+/** Reads ISO 8601 and SQL timestamps, with any fraction and offset. One with no offset is in UTC. */
+export function datetimeFromText(text: string): number | string {
+  let instant = DATETIME.test(text) ? epochDay(text) * DAY : NaN;
+  let finer = '';
+  if (text.length > 10) {
+    const hasSeconds = text[16] === ':';
+    const hour = pairAt(text, 11);
+    const minute = pairAt(text, 14);
+    const second = hasSeconds ? pairAt(text, 17) : 0;
+    instant += hour < 24 && minute < 60 && second < 60 ? ((hour * 60 + minute) * 60 + second) * 1000 : NaN;
+    let end = hasSeconds ? 19 : 16;
+    if (text[end] === '.') {
+      end++;
+      for (let unit = 100; unit >= 1 && isDigitAt(text, end); unit /= 10) {
+        instant += digitAt(text, end++) * unit;
+      }
+      while (isDigitAt(text, end)) end++;
+      if (end > 23) finer = withoutTrailingZeros(text.slice(23, end));
+    }
+    instant -= zoneOffset(text, end);
+  }
+  if (Number.isNaN(instant)) throw unreadable('an instant between the years 1 and 9999');
+  return finer === '' ? instant : `${formatInstant(instant, 'T')}${finer}Z`;
+}
+
+export function isDateText(text: string): boolean {
+  return DATE.test(text) && !Number.isNaN(epochDay(text));
+}
+
+export function dateFromText(text: string): string {
+  if (isDateText(text)) return text;
+  throw unreadable('a date between the years 1 and 9999');
+}
+
+export function isTimeText(text: string): boolean {
+  return TIME.test(text);
+}
+
+/** The stored form of a time of day, which is itself valid in SQL. */
+export function timeFromText(text: string): string {
+  if (!isTimeText(text)) throw unreadable('a time of day');
+  if (text.length <= 8) return text.length === 8 ? text : `${text}:00`;
+  const fraction = withoutTrailingZeros(text.slice(9));
+  return text.slice(0, fraction === '' ? 8 : 9) + fraction;
+}

@@ -1,0 +1,16 @@
+const LONE_SURROGATE = /\p{Surrogate}/u;
+
+/** Why some database would refuse or alter this text. */
+export function textProblem(text: string): string | undefined {
+  if (text.includes('\0')) return 'must not hold the NUL character';
+  return LONE_SURROGATE.test(text) ? 'must not hold half of a surrogate pair' : undefined;
+}
+
+/** Length as databases count it. */
+export function countCodePoints(text: string): number {
+  let count = 0;
+  for (let index = 0; index < text.length; index++) {
+    if ((text.charCodeAt(index) & 0xfc00) !== 0xdc00) count++;
+  }
+  return count;
+}

@@ -18,3 +18,4 @@ export {
 } from './values/temporal-text';
 export { unreadable } from './values/unreadable';
 export { elementType } from './values/value-type';
+export type * from './sql/query-dialect';

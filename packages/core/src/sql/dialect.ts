@@ -1,6 +1,7 @@
 import type { TableModel, TableName } from '../model/table-model';
 import type { Stored, ValueType } from '../values/value-type';
 import type { Session } from './driver';
+import type { QueryDialect } from './query-dialect';
 import type { RowWriter } from './row-writer';
 
 export type Isolation = 'readUncommitted' | 'readCommitted' | 'repeatableRead' | 'serializable';
@@ -11,6 +12,7 @@ export interface Dialect {
   readonly name: string;
   readonly wire: WireFormat;
   readonly schema: SchemaDialect;
+  readonly queries: QueryDialect;
   readonly writer: RowWriter;
   /** The statements that start a transaction that may write. */
   begin(isolation?: Isolation): readonly string[];

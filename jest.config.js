@@ -1,3 +1,9 @@
+const { SERVERS, chosenDatabases, urlOf } = require('./scripts/lib/servers');
+const { runDirectory, runName } = require('./scripts/lib/test-run');
+
+// A zone behind UTC with daylight saving shows up code that leans on local time.
+process.env.TZ = 'America/New_York';
+
 const shared = {
   transform: { '\\.ts$': ['ts-jest', { tsconfig: '<rootDir>/tsconfig.test.json' }] },
   moduleNameMapper: {
@@ -6,6 +12,24 @@ const shared = {
   },
 };
 
+function integrationProject(name) {
+  const server = SERVERS.find((each) => each.name === name);
+  const url = server && urlOf(server);
+  if (server && !url) throw new Error(`Set ${server.variable} to run the suite on ${server.title}.`);
+  return {
+    ...shared,
+    displayName: name,
+    testMatch: ['<rootDir>/integration-tests/**/*.test.ts'],
+    setupFilesAfterEnv: ['<rootDir>/integration-tests/support/setup.ts'],
+    globals: { KEYWEAVE_TARGET: { name, url, run: runName(), directory: runDirectory() } },
+  };
+}
+
 module.exports = {
-  projects: [{ ...shared, displayName: 'unit', testMatch: ['<rootDir>/packages/*/src/**/*.test.ts'] }],
+  testTimeout: 60_000,
+  globalTeardown: '<rootDir>/integration-tests/support/global-teardown.js',
+  projects: [
+    { ...shared, displayName: 'unit', testMatch: ['<rootDir>/packages/*/src/**/*.test.ts'] },
+    ...chosenDatabases().map(integrationProject),
+  ],
 };

@@ -1,0 +1,1 @@
+module.exports = require('../../scripts/lib/test-run').cleanUpRun;

@@ -1,0 +1,12 @@
+export { onCleanUp } from './clean-up';
+export {
+  createDatabase,
+  modelError,
+  openDatabase,
+  type RecordedStatement,
+  type TestDatabase,
+} from './database';
+export type { BareClient, LiveTable, Row } from './engines/engine';
+export { make, permutations, shuffled } from './objects';
+export { createSandbox, offlineDriver, type Sandbox } from './sandbox';
+export { byFamily, target, testOn } from './target';

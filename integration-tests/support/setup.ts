@@ -1,0 +1,3 @@
+import { installCleanUpHooks } from './clean-up';
+
+installCleanUpHooks();

@@ -19,3 +19,4 @@ export {
 export { unreadable } from './values/unreadable';
 export { elementType } from './values/value-type';
 export type * from './sql/query-dialect';
+export * from './sql/toolkit';

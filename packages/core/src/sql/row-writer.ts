@@ -27,10 +27,10 @@ export interface KeyRequest {
   readonly sharedWith: readonly { readonly table: Table; readonly column: Column }[];
 }
 
-interface Batch {
+interface Batch<Value = Stored> {
   readonly table: Table;
   /** Never empty. The writer leaves them unchanged. */
-  readonly rows: readonly (readonly Stored[])[];
+  readonly rows: readonly (readonly Value[])[];
 }
 
 /** Rows are written in order, so one may reference an earlier one however the batch is split. */
@@ -43,18 +43,23 @@ export interface InsertBatch extends Batch {
   readonly unchecked?: boolean;
 }
 
-/** The rows that have the given values in `key` and in `tokens`. A null token matches null. */
-export interface RowMatch extends Batch {
+/**
+ * The rows that have the given values in `key` and in `tokens`. A null token matches null. The database
+ * updates or deletes them in an order of its own.
+ */
+export interface RowMatch<Value = Stored> extends Batch<Value> {
   /** The primary key, or other indexed columns. Never null. */
   readonly key: readonly Column[];
   readonly tokens: readonly Column[];
 }
 
 /** Each row lists its key, its tokens, then its new values. `set` and `increment` are not both empty. */
-export interface UpdateBatch extends RowMatch {
+export interface UpdateBatch extends RowMatch<Stored | undefined> {
   readonly kind: 'update';
   readonly set: readonly Column[];
   readonly increment: readonly Column[];
+  /** A new value may be `undefined`, which keeps that column as it is in that row. */
+  readonly sparse?: boolean;
   readonly unchecked?: boolean;
 }
 
@@ -94,6 +99,11 @@ export interface RowWriter {
   writeTogether?(session: Session, batches: readonly WriteBatch[], parking: number): Promise<WriteResult[]>;
   /** The `select` columns of the matching rows, in any order. The lookup's rows are distinct. */
   find(session: Session, lookup: RowLookup): Promise<Stored[][]>;
+  /**
+   * Throws a `ConstraintError` when a foreign key of these rows dangles, by the constraints that the
+   * database has, known to the model or not. Present where checks can be suspended or deferred.
+   */
+  verifyReferences?(session: Session, rows: RowMatch): Promise<void>;
   /** The highest value in a numeric column, or null when it has none. */
   highest(session: Session, table: Table, column: Column): Promise<Stored>;
   /** The largest number that an integer column takes, where its `dbType` is narrower than its kind. */

@@ -1,3 +1,4 @@
+const { availableParallelism } = require('node:os');
 const { SERVERS, chosenDatabases, urlOf } = require('./scripts/lib/servers');
 const { runDirectory, runName } = require('./scripts/lib/test-run');
 
@@ -26,6 +27,8 @@ function integrationProject(name) {
 }
 
 module.exports = {
+  // More workers than this would use up a server's connections.
+  maxWorkers: Math.min(4, availableParallelism()),
   testTimeout: 60_000,
   globalTeardown: '<rootDir>/integration-tests/support/global-teardown.js',
   projects: [

@@ -1,4 +1,5 @@
 // The database servers that the integration suite runs on, and how to reach them.
+const { Failure } = require('./processes');
 
 /** `localUrl` is where a server usually listens. MySQL 8 has none, since MariaDB uses the same port. */
 const SERVERS = [
@@ -29,7 +30,7 @@ function chosenDatabases() {
   const chosen = (process.env.KEYWEAVE_DATABASES ?? '').split(/[\s,]+/).filter(Boolean);
   const unknown = chosen.find((name) => !DATABASE_NAMES.includes(name));
   if (unknown) {
-    throw new Error(`KEYWEAVE_DATABASES names "${unknown}". Choose from ${DATABASE_NAMES.join(', ')}.`);
+    throw new Failure(`KEYWEAVE_DATABASES names "${unknown}". Choose from ${DATABASE_NAMES.join(', ')}.`);
   }
   return chosen.length > 0 ? chosen : ['sqlite', ...SERVERS.filter(urlOf).map((server) => server.name)];
 }

@@ -1,0 +1,7 @@
+const { main } = require('./lib/processes');
+const { build, ensureInstalled } = require('./lib/workspace');
+
+main(() => {
+  ensureInstalled();
+  build();
+});

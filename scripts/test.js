@@ -1,0 +1,102 @@
+// `npm test`: finds or starts the database servers, runs jest, and leaves nothing behind. See docs/testing.md.
+const { spawn } = require('node:child_process');
+const { once } = require('node:events');
+const fs = require('node:fs');
+const os = require('node:os');
+const path = require('node:path');
+const { SOURCES, findServer } = require('./lib/find-servers');
+const { Failure, ROOT, commandOf, main } = require('./lib/processes');
+const { SERVERS, chosenDatabases } = require('./lib/servers');
+const { cleanUpRun, runName } = require('./lib/test-run');
+const { ensureBuilt, ensureInstalled } = require('./lib/workspace');
+
+function parseArguments(args) {
+  const option = args.find((arg) => arg.startsWith('--servers='));
+  const source = option?.slice('--servers='.length);
+  if (option && !Object.hasOwn(SOURCES, source)) {
+    throw new Failure(`--servers takes one of ${Object.keys(SOURCES).join(', ')}.`);
+  }
+  return { source, jestArguments: args.filter((arg) => arg !== option) };
+}
+
+/** Puts the servers' addresses in the environment, for jest.config.js, and gives a line about each database. */
+async function prepareDatabases(source, lifetime) {
+  const named = Boolean(process.env.KEYWEAVE_DATABASES);
+  const wanted = new Set(chosenDatabases());
+  if (source === 'docker' && !named) wanted.add('mysql');
+  const underCi = !['', 'false', '0'].includes(process.env.CI ?? '');
+  const lines = [
+    `SQLite: ${wanted.has('sqlite') ? 'temporary files' : 'SKIPPED, not in KEYWEAVE_DATABASES'}`,
+  ];
+
+  for (const server of SERVERS) {
+    if (!wanted.has(server.name)) {
+      const why = named ? 'not in KEYWEAVE_DATABASES' : `set ${server.variable} or use npm run test:docker`;
+      lines.push(`${server.title}: SKIPPED, ${why}`);
+      continue;
+    }
+    const { url, description, reasons } = await findServer(server, source, lifetime);
+    if (url) {
+      process.env[server.variable] = url;
+      lines.push(`${server.title}: ${description}`);
+      continue;
+    }
+    const details = reasons.map((reason) => `\n    ${reason}`).join('');
+    if (underCi || named || source || process.env[server.variable]) {
+      throw new Failure(`${server.title} is required for this run, but no server could be had.${details}`);
+    }
+    wanted.delete(server.name);
+    lines.push(
+      `${server.title}: SKIPPED, no server could be had. Set ${server.variable} to use one.${details}`,
+    );
+  }
+  process.env.KEYWEAVE_DATABASES = [...wanted].join();
+  return lines.join('\n');
+}
+
+/** Resolves to jest's own account of the run, or to nothing if it gave none. */
+async function runJest(jestArguments, { onExit, signal }) {
+  const resultFile = path.join(os.tmpdir(), `${runName()}.json`);
+  onExit(() => fs.rmSync(resultFile, { force: true }));
+  const args = [commandOf('jest'), ...jestArguments, '--json', `--outputFile=${resultFile}`];
+  signal.throwIfAborted();
+  const jest = spawn(process.execPath, args, { cwd: ROOT, stdio: 'inherit' });
+  signal.addEventListener('abort', () => jest.kill());
+  const [status] = await once(jest, 'exit');
+  process.exitCode = status ?? 1;
+  return fs.existsSync(resultFile) ? JSON.parse(fs.readFileSync(resultFile, 'utf8')) : undefined;
+}
+
+function summary(results) {
+  const failed = results.numFailedTests + results.numRuntimeErrorTestSuites;
+  const skipped = results.numPendingTests > 0 ? `, ${results.numPendingTests} skipped` : '';
+  return `${results.numPassedTests} passed, ${failed} failed${skipped}`;
+}
+
+/** Runs `work`, then what it registered with `onExit`, last first, also after a failure or a signal. */
+async function withLifetime(work) {
+  const controller = new AbortController();
+  for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
+    process.on(name, () => controller.abort(new Failure('Interrupted.')));
+  }
+  const cleanUps = [];
+  try {
+    return await work({ signal: controller.signal, onExit: (cleanUp) => cleanUps.unshift(cleanUp) });
+  } finally {
+    for (const cleanUp of cleanUps) await main(cleanUp);
+  }
+}
+
+main(async () => {
+  const { source, jestArguments } = parseArguments(process.argv.slice(2));
+  ensureInstalled();
+  ensureBuilt();
+  const report = await withLifetime(async (lifetime) => {
+    const databases = await prepareDatabases(source, lifetime);
+    console.log(`${databases}\n`);
+    lifetime.onExit(cleanUpRun);
+    const results = await runJest(jestArguments, lifetime);
+    return results && `\n${databases}\n\n${summary(results)}`;
+  });
+  if (report) console.log(report);
+});

@@ -20,3 +20,5 @@ export { unreadable } from './values/unreadable';
 export { elementType } from './values/value-type';
 export type * from './sql/query-dialect';
 export * from './sql/toolkit';
+export * from './sql/compiler';
+export * as tree from './sql/tree';

@@ -3,7 +3,7 @@ import type { ComparisonOperator, Expression, MatchMode, Slot, Test, ValueRows }
 import { outputsOf } from './sources';
 import type { Query } from './statement';
 import { BOOLEAN, requireCommonType, requireOrdered } from './types';
-import { convert, literal, requireText } from './values';
+import { convert, isValue, literal, requireText } from './values';
 
 export const TRUE: Expression = Object.freeze(literal(true, BOOLEAN));
 export const FALSE: Expression = Object.freeze(literal(false, BOOLEAN));
@@ -27,7 +27,7 @@ const OPPOSITE_TESTS: Record<Test['test'], Test['test']> = {
 };
 
 export function isConstant(expression: Expression, value: boolean | null): boolean {
-  return (expression.kind === 'literal' || expression.kind === 'parameter') && expression.value === value;
+  return isValue(expression) && expression.value === value;
 }
 
 export function isEquality(operator: ComparisonOperator): boolean {

@@ -6,3 +6,4 @@ export * from './sources';
 export type * from './statement';
 export * from './types';
 export * from './values';
+export * from './walk';

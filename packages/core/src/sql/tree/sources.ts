@@ -3,11 +3,13 @@ import type { Expression, RawPart } from './expression';
 import type {
   CommonSource,
   DerivedSource,
+  Join,
   Ordering,
   Output,
   Query,
   RawSource,
   Select,
+  Source,
   TableSource,
 } from './statement';
 import { requireCommonType, requireOrdered } from './types';
@@ -26,6 +28,10 @@ export function common(name: string, alias: string): CommonSource {
 
 export function rawSource(parts: readonly RawPart[], alias: string): RawSource {
   return { kind: 'raw', parts, alias };
+}
+
+export function joinGroup(from: Source, joins: readonly Join[]): Source {
+  return joins.length === 0 ? from : { kind: 'group', from, joins };
 }
 
 export function select(clauses: Omit<Select, 'kind'>): Select {

@@ -3,7 +3,7 @@ import type { Stored, ValueType } from '../../values/value-type';
 import type { Expression, RawPart } from './expression';
 
 /** Aliases are unique within a statement. */
-export type Source = TableSource | DerivedSource | CommonSource | ElementsSource | RawSource;
+export type Source = TableSource | DerivedSource | CommonSource | ElementsSource | RawSource | JoinGroup;
 
 export interface TableSource {
   readonly kind: 'table';
@@ -38,6 +38,13 @@ export interface RawSource {
   readonly kind: 'raw';
   readonly parts: readonly RawPart[];
   readonly alias: string;
+}
+
+/** Sources that are joined to each other first, as the right side of another join. */
+export interface JoinGroup {
+  readonly kind: 'group';
+  readonly from: Source;
+  readonly joins: readonly Join[];
 }
 
 export interface Join {

@@ -48,6 +48,10 @@ export function slot(index: number, type: ValueType, nullable: boolean = false):
   return { kind: 'parameter', value: { slot: index }, type, nullable };
 }
 
+export function isValue(expression: Expression): expression is Literal | Parameter {
+  return expression.kind === 'literal' || expression.kind === 'parameter';
+}
+
 export function incoming({ name, type, nullable }: Column): Expression {
   return { kind: 'incoming', name, type, nullable };
 }
@@ -61,6 +65,9 @@ export function convert(operand: Expression, type: ValueType): Expression {
   if (!isNumeric(operand.type) || !isNumeric(type) || isInteger(type)) return operand;
   if (operand.type.kind === type.kind && operand.type.scale === type.scale) return operand;
   if (operand.kind === 'literal' && operand.value === null) return literal(null, type);
+  if (isValue(operand) && type.kind === 'double' && ['smallint', 'int', 'long'].includes(operand.type.kind)) {
+    return { ...operand, type };
+  }
   return { kind: 'conversion', operand, type, nullable: operand.nullable };
 }
 
@@ -153,11 +160,16 @@ export function subquery(query: Query): Expression {
   return { kind: 'subquery', query, type, nullable: nullable || !alwaysOneRow };
 }
 
-/** A computed decimal is rounded to the column's scale. A fraction is never put in an integer column. */
+/** A computed decimal is rounded to the column's scale. Nothing else is ever rounded. */
 export function assign(target: Column, value: Expression): Assignment {
   requireCommonType([target.type, value.type]);
-  if (isInteger(target.type) && !isInteger(value.type)) {
-    throw invalidOperand(`The integer column '${target.name}' cannot take ${describeType(value.type)}.`);
+  const inexact = isInteger(target.type)
+    ? !isInteger(value.type)
+    : isScalar(target.type, 'decimal') && value.type.kind === 'double';
+  if (inexact) {
+    throw invalidOperand(
+      `The column '${target.name}' holds ${describeType(target.type)}, and would have to round ${describeType(value.type)}.`,
+    );
   }
   return { column: target, value: convert(value, target.type) };
 }

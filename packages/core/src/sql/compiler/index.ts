@@ -6,6 +6,18 @@ export { renderCondition, renderQuery, renderSource } from './render-query';
 export { readsTable, renderAssignments, renderTarget, stageWrite } from './render-write';
 export type { Rendering } from './rendering';
 export { ScalarSyntax } from './scalar-syntax';
-export { atom, Binding, call, cast, clauses, collate, infix, onlyWhen, predicate, SqlText, tuple } from './sql-text';
+export {
+  atom,
+  Binding,
+  call,
+  cast,
+  clauses,
+  collate,
+  infix,
+  onlyWhen,
+  predicate,
+  SqlText,
+  tuple,
+} from './sql-text';
 export { upsertConflict } from './upsert';
-export { listRows, listTypes, rowsAsJson } from './value-lists';
+export { listTypes, rowsAsJson } from './value-lists';

@@ -26,7 +26,7 @@ export interface JsonSyntax {
   element(alias: string, listType: ValueType): SqlText;
   position(alias: string): SqlText;
   /** Where the database has a shorter way than a search through `elements`. */
-  contains?(list: SqlText, element: SqlText): SqlText;
+  contains?(list: SqlText, listType: ValueType, element: SqlText): SqlText | undefined;
 }
 
 /** A path in the SQL/JSON path language: `$.lines[0]."unit price"`. */

@@ -11,7 +11,9 @@ function innerSources(from: Source | undefined, joins: readonly Join[] = []): Al
 
 function holdsUnion(source: Aliased): boolean {
   if (source.kind !== 'derived') return false;
-  return source.query.kind === 'union' || innerSources(source.query.from, source.query.joins).some(holdsUnion);
+  return (
+    source.query.kind === 'union' || innerSources(source.query.from, source.query.joins).some(holdsUnion)
+  );
 }
 
 /**
@@ -22,7 +24,8 @@ export function placeLock(select: Select): Select {
   const { lock } = select;
   if (!lock) return select;
   const locked = innerSources(select.from, select.joins).filter(
-    (source) => source.kind !== 'common' && source.kind !== 'elements' && (lock.of?.includes(source.alias) ?? true),
+    (source) =>
+      source.kind !== 'common' && source.kind !== 'elements' && (lock.of?.includes(source.alias) ?? true),
   );
   const unions = new Set<Source>(locked.filter(holdsUnion));
   const inner = { ...lock, of: undefined };
@@ -34,8 +37,11 @@ export function placeLock(select: Select): Select {
   const lockJoins = (joins: readonly Join[]): Join[] =>
     joins.map((join) => ({ ...join, source: lockSource(join.source) }));
   const lockSource = (source: Source): Source => {
-    if (source.kind === 'group') return { ...source, from: lockSource(source.from), joins: lockJoins(source.joins) };
-    return source.kind === 'derived' && unions.has(source) ? { ...source, query: lockQuery(source.query) } : source;
+    if (source.kind === 'group')
+      return { ...source, from: lockSource(source.from), joins: lockJoins(source.joins) };
+    return source.kind === 'derived' && unions.has(source)
+      ? { ...source, query: lockQuery(source.query) }
+      : source;
   };
 
   const of = locked.filter((source) => !unions.has(source)).map((source) => source.alias);

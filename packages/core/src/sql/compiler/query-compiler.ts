@@ -1,17 +1,16 @@
 import type { RowExpression } from '../../model/row-expression';
 import type { Table, TableName } from '../../model/table-model';
 import type { Stored, ValueType } from '../../values/value-type';
-import type { Session } from '../driver';
+import type { Session, Statement } from '../driver';
 import type { QueryDialect, Template } from '../query-dialect';
 import * as tree from '../tree';
 import type { JsonSyntax } from './json-syntax';
-import { withoutNul } from './render-expression';
 import { renderCondition, renderQuery } from './render-query';
 import { renderAssignments, renderTarget } from './render-write';
 import { Rendering } from './rendering';
 import { rowExpressionTree } from './row-expression-tree';
 import type { ScalarSyntax } from './scalar-syntax';
-import { atom, clauses, type SqlText } from './sql-text';
+import { atom, clauses, withoutNul, type SqlText } from './sql-text';
 import { StatementTemplate } from './statement-template';
 import { upsertConflict, upsertStatements } from './upsert';
 
@@ -27,6 +26,7 @@ export abstract class QueryCompiler implements QueryDialect {
   readonly numberedParameters: boolean = false;
   /** Where the server would cut a recursive query short: text for before the statement, and after its verb. */
   readonly unlimitedRecursion?: { readonly prefix: string; readonly hint: string };
+  protected readonly nameQuote: string = '"';
 
   /** For DDL, which other clients must be able to run too. */
   get schemaScalars(): ScalarSyntax {
@@ -39,13 +39,24 @@ export abstract class QueryCompiler implements QueryDialect {
 
   async upsert(session: Session, upsert: tree.Upsert): Promise<void> {
     for (const [statement, rows] of upsertStatements(this, upsert)) {
-      const { affected } = await session.execute(statement);
-      if (upsert.guard && affected < rows) throw upsertConflict(upsert);
+      await this.runUpsert(session, statement, rows, upsert);
     }
   }
 
+  /** A row that fails the guard is not counted as affected. */
+  protected async runUpsert(
+    session: Session,
+    statement: Statement,
+    rows: number,
+    upsert: tree.Upsert,
+  ): Promise<void> {
+    const { affected } = await session.execute(statement);
+    if (upsert.guard && affected < rows) throw upsertConflict(upsert);
+  }
+
   quote(name: string): string {
-    return `"${withoutNul(name).replaceAll('"', '""')}"`;
+    const mark = this.nameQuote;
+    return mark + withoutNul(name).replaceAll(mark, mark + mark) + mark;
   }
 
   tableName({ name, schema }: TableName): string {
@@ -95,14 +106,19 @@ export abstract class QueryCompiler implements QueryDialect {
 
   update(node: tree.Update, r: Rendering): string {
     const set = `SET ${renderAssignments(node.set, r)}`;
-    return clauses(r.keyword('UPDATE', node), renderTarget(node, r), set, renderCondition('WHERE', node.where, r));
+    return clauses(
+      r.keyword('UPDATE', node),
+      renderTarget(node, r),
+      set,
+      renderCondition('WHERE', node.where, r),
+    );
   }
 
   delete(node: tree.Delete, r: Rendering): string {
     return clauses('DELETE FROM', renderTarget(node, r), renderCondition('WHERE', node.where, r));
   }
 
-  /** One statement of an upsert. It affects fewer rows than it has when one fails the guard. */
+  /** One statement of an upsert. */
   insertOrUpdate(upsert: tree.Upsert, values: string, r: Rendering): string {
     const { table, alias, columns, conflict, guard } = upsert;
     const unchanged = { column: conflict[0], value: tree.incoming(conflict[0]) };

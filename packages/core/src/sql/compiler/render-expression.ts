@@ -1,9 +1,8 @@
-import { QueryError } from '../../errors/errors';
 import type * as tree from '../tree';
 import { renderJsonMember, renderJsonSet, renderList, renderListContains } from './render-json';
 import { renderOrderings, renderQuery } from './render-query';
 import type { Rendering } from './rendering';
-import { atom, Binding, clauses, predicate, SqlText, tuple } from './sql-text';
+import { atom, Binding, clauses, predicate, SqlText, tuple, withoutNul } from './sql-text';
 import { listTypes } from './value-lists';
 
 const TESTS = { null: 'IS NULL', notNull: 'IS NOT NULL', true: 'IS TRUE', notTrue: 'IS NOT TRUE' };
@@ -36,7 +35,11 @@ export function renderExpression(node: tree.Expression, r: Rendering): SqlText {
     case 'inList':
       return r.options.inline ? renderInlineList(node, r) : compiler.inList(node, r);
     case 'inQuery':
-      return predicate(tuple(node.operands.map((o) => r.sql(o))), 'IN', `(${compiler.memberQuery(node.query, r)})`);
+      return predicate(
+        tuple(node.operands.map((o) => r.sql(o))),
+        'IN',
+        `(${compiler.memberQuery(node.query, r)})`,
+      );
     case 'exists':
       return atom(`EXISTS (${renderQuery(node.query, r)})`);
     case 'subquery':
@@ -75,7 +78,10 @@ export function renderExpression(node: tree.Expression, r: Rendering): SqlText {
 function renderChain(operator: 'and' | 'or', operands: readonly SqlText[]): SqlText {
   if (operands.length <= LONGEST_CHAIN) {
     const binding = operator === 'and' ? Binding.And : Binding.Or;
-    return new SqlText(operands.map((operand) => operand.at(binding)).join(` ${operator.toUpperCase()} `), binding);
+    return new SqlText(
+      operands.map((operand) => operand.at(binding)).join(` ${operator.toUpperCase()} `),
+      binding,
+    );
   }
   const groups: SqlText[] = [];
   for (let start = 0; start < operands.length; start += LONGEST_CHAIN) {
@@ -99,7 +105,8 @@ function renderCase({ branches, otherwise }: tree.Case, r: Rendering): SqlText {
 }
 
 function renderRowNumber({ partitionBy, orderBy }: tree.RowNumber, r: Rendering): SqlText {
-  const partition = partitionBy.length > 0 && `PARTITION BY ${partitionBy.map((key) => r.sql(key)).join(', ')}`;
+  const partition =
+    partitionBy.length > 0 && `PARTITION BY ${partitionBy.map((key) => r.sql(key)).join(', ')}`;
   return atom(`row_number() OVER (${clauses(partition, renderOrderings(orderBy, r))})`);
 }
 
@@ -116,9 +123,4 @@ export function renderRaw(parts: readonly tree.RawPart[], r: Rendering): string 
 export function renderEmbedded(parts: readonly tree.RawPart[], r: Rendering): string {
   const text = renderRaw(parts, r).trim().replace(/;$/, '');
   return /--|#/.test(text.slice(text.lastIndexOf('\n') + 1)) ? `${text}\n` : text;
-}
-
-export function withoutNul(text: string): string {
-  if (!text.includes('\0')) return text;
-  throw new QueryError('invalidSql', 'SQL text and names cannot hold the NUL character. Remove it.');
 }

@@ -58,6 +58,9 @@ export function renderListContains({ list, element }: tree.ListContains, r: Rend
   const { json } = r.compiler;
   const source = tree.elements(list, 'element');
   const value = tree.elementValue(source);
-  if (json.contains) return json.contains(r.sql(list), r.against(element, value));
-  return r.sql(tree.exists(tree.select({ columns: [], from: source, where: tree.compare('eq', value, element) })));
+  const direct = json.contains?.(r.sql(list), list.type, r.against(element, value));
+  if (direct) return direct;
+  return r.sql(
+    tree.exists(tree.select({ columns: [], from: source, where: tree.compare('eq', value, element) })),
+  );
 }

@@ -12,7 +12,9 @@ export function renderQuery(query: tree.Query, r: Rendering, output?: OutputRend
   if (query.kind === 'select') return renderSelect(query, r, output);
   const types = tree.outputsOf(query).map((column) => column.type);
   const converted: OutputRenderer = (node, index) => r.sql(tree.convert(node, types[index]));
-  return query.selects.map((select, index) => renderBranch(select, r, converted, index === 0)).join(' UNION ALL ');
+  return query.selects
+    .map((select, index) => renderBranch(select, r, converted, index === 0))
+    .join(' UNION ALL ');
 }
 
 /** A select in a union, where a clause that could belong to the whole needs a select around it. */
@@ -35,7 +37,8 @@ function renderSelect(
   const { from, joins = [], groupBy = [], lock } = select;
   const columns = select.columns.map(({ expression, alias }, index) => {
     const text = output(expression, index).text;
-    const needless = !named || alias === undefined || (isColumn(expression, alias) && text === r.sql(expression).text);
+    const needless =
+      !named || alias === undefined || (isColumn(expression, alias) && text === r.sql(expression).text);
     return needless ? text : `${text} AS ${r.compiler.quote(alias)}`;
   });
   const bound = (count: number | tree.Expression | undefined): string | undefined =>
@@ -59,7 +62,11 @@ function isColumn(node: tree.Expression, name: string): boolean {
   return node.kind === 'column' && node.name === name;
 }
 
-export function renderCondition(keyword: string, condition: tree.Expression | undefined, r: Rendering): string {
+export function renderCondition(
+  keyword: string,
+  condition: tree.Expression | undefined,
+  r: Rendering,
+): string {
   return !condition || condition === tree.TRUE ? '' : `${keyword} ${r.sql(condition)}`;
 }
 
@@ -129,7 +136,10 @@ function renderCommonTable({ query, step, distinct }: tree.CommonTable, r: Rende
       if (alike) return r.sql(node);
       return r.scalars.widened(r.sql(tree.convert(node, types[index])), types[index], first);
     };
-  const named = { ...query, columns: tree.outputsOf(query).map(({ name }, i) => ({ ...query.columns[i], alias: name })) };
+  const named = {
+    ...query,
+    columns: tree.outputsOf(query).map(({ name }, i) => ({ ...query.columns[i], alias: name })),
+  };
   const union = distinct ? 'UNION' : 'UNION ALL';
   return `${renderBranch(named, r, widened(true), true)} ${union} ${renderSelect(step, r, widened(false), false)}`;
 }

@@ -49,7 +49,9 @@ export function stageWrite(node: tree.Update | tree.Delete): StagedWrite {
   };
   const key = table.columns.filter((column) => table.primaryKey?.columns.includes(column.name));
   const on = tree.and(
-    key.map((column) => tree.compare('eq', tree.column(targetAlias, column), stage(tree.column(node.alias, column)))),
+    key.map((column) =>
+      tree.compare('eq', tree.column(targetAlias, column), stage(tree.column(node.alias, column))),
+    ),
   );
   const set = (node.kind === 'update' ? node.set : []).map(({ column, value }) => ({
     column,

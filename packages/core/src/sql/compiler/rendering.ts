@@ -7,7 +7,19 @@ import type { ScalarSyntax } from './scalar-syntax';
 import { atom, type SqlText } from './sql-text';
 import { listRows } from './value-lists';
 
-export type Binder = (slots: readonly SlotValue[]) => unknown;
+/** The values of one execution. */
+export interface Bindings {
+  readonly slots: readonly SlotValue[];
+  readonly lists: ReadonlyMap<InList, ValueRows>;
+}
+
+export const NO_BINDINGS: Bindings = { slots: [], lists: new Map() };
+
+export type Binder = (bindings: Bindings) => unknown;
+
+function rowsOf(node: InList, { lists, slots }: Bindings): ValueRows {
+  return lists.get(node) ?? listRows(node, slots);
+}
 
 export interface Rendered {
   readonly sql: string;
@@ -18,7 +30,7 @@ export interface RenderingOptions {
   /** False where there is only one source, so that its columns need no alias. */
   readonly qualified: boolean;
   /** The values that the statement is first bound with. */
-  readonly slots?: readonly SlotValue[];
+  readonly bindings?: Bindings;
   /** For DDL, which takes no parameters. */
   readonly inline?: boolean;
   /** The node whose first keyword carries the hint. */
@@ -72,18 +84,24 @@ export class Rendering {
       return atom(this.scalars.literal(change && value !== null ? change(node.value) : node.value, type));
     }
     const encoder = this.scalars.encoder(type);
-    const encode = (stored: Stored): unknown => (stored === null ? null : encoder(change ? change(stored) : stored));
+    const encode = (stored: Stored): unknown =>
+      stored === null ? null : encoder(change ? change(stored) : stored);
     if (typeof value !== 'object' || value === null) return this.placeholder(() => encode(value));
-    return this.placeholder((slots) => encode(slots[value.slot] as Stored));
+    return this.placeholder(({ slots }) => encode(slots[value.slot] as Stored));
   }
 
-  placeholder(binder: Binder): SqlText {
+  private placeholder(binder: Binder): SqlText {
     return atom(MARK + (this.binders.push(binder) - 1) + MARK);
+  }
+
+  /** A placeholder for something made of a list's rows. */
+  listPlaceholder(node: InList, encode: (rows: ValueRows) => unknown): SqlText {
+    return this.placeholder((bindings) => encode(rowsOf(node, bindings)));
   }
 
   /** The rows that a list has now. Only what `listLayout` tells of them may shape the text. */
   rowsOf(node: InList): ValueRows {
-    return listRows(node, this.options.slots ?? []);
+    return rowsOf(node, this.options.bindings ?? NO_BINDINGS);
   }
 
   alias(name: string): string {
@@ -98,7 +116,9 @@ export class Rendering {
 
   column(source: string, name: string): SqlText {
     const quoted = this.compiler.quote(name);
-    return atom(this.options.qualified ? `${this.qualifiers.get(source) ?? this.alias(source)}.${quoted}` : quoted);
+    return atom(
+      this.options.qualified ? `${this.qualifiers.get(source) ?? this.alias(source)}.${quoted}` : quoted,
+    );
   }
 
   keyword(word: string, node: object): string {

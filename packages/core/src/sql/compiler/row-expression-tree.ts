@@ -31,7 +31,9 @@ export function rowExpressionTree(node: RowExpression, table: Columns, expected:
       return tree.literal(node.value, node.type);
     case 'sql':
       return tree.raw(
-        node.parts.map((part) => (typeof part === 'string' ? part : rowExpressionTree(part, table, expected))),
+        node.parts.map((part) =>
+          typeof part === 'string' ? part : rowExpressionTree(part, table, expected),
+        ),
         expected,
       );
     case 'operation': {
@@ -39,7 +41,9 @@ export function rowExpressionTree(node: RowExpression, table: Columns, expected:
         operand.kind === 'sql' ? undefined : rowExpressionTree(operand, table, expected),
       );
       const type = OPERAND_TYPES[node.operator] ?? typed.find(Boolean)?.type ?? tree.LONG;
-      const operands = node.operands.map((operand, index) => typed[index] ?? rowExpressionTree(operand, table, type));
+      const operands = node.operands.map(
+        (operand, index) => typed[index] ?? rowExpressionTree(operand, table, type),
+      );
       return operation(node.operator, operands);
     }
   }

@@ -5,9 +5,8 @@ import type { Stored, ValueType } from '../../values/value-type';
 import type { WireFormat } from '../dialect';
 import * as tree from '../tree';
 import { likeSyntax, toPattern } from './patterns';
-import { withoutNul } from './render-expression';
 import type { Rendering } from './rendering';
-import { atom, Binding, call, infix, predicate, type SqlText } from './sql-text';
+import { atom, Binding, call, infix, predicate, withoutNul, type SqlText } from './sql-text';
 
 const COMPARISONS = { eq: '=', ne: '<>', gt: '>', gte: '>=', lt: '<', lte: '<=' };
 
@@ -42,7 +41,8 @@ export abstract class ScalarSyntax {
     if (type.array) return this.stringLiteral(stored as string);
     if (type.kind === 'boolean') return stored ? 'TRUE' : 'FALSE';
     if (type.kind === 'datetime') return this.stringLiteral(datetimeToIso(stored));
-    if (type.kind === 'bytes') return this.bytesLiteral(Buffer.from(stored as string, 'latin1').toString('hex'));
+    if (type.kind === 'bytes')
+      return this.bytesLiteral(Buffer.from(stored as string, 'latin1').toString('hex'));
     if (!tree.isNumeric(type)) return this.stringLiteral(stored as string);
     // Parsed again, so that only a number can come out, even from an edited snapshot.
     const digits = decimalFromText(String(stored), type.kind === 'decimal' ? type.scale : undefined);
@@ -99,8 +99,15 @@ export abstract class ScalarSyntax {
     return mode === 'like' ? this.like(text, part) : this.matchPart(mode, text, part);
   }
 
-  protected matchValue(mode: tree.MatchMode, text: SqlText, value: tree.Literal | tree.Parameter, r: Rendering): SqlText {
-    const pattern = r.value(value, tree.STRING, (stored) => toPattern(mode, stored as string, BACKSLASH_LIKE));
+  protected matchValue(
+    mode: tree.MatchMode,
+    text: SqlText,
+    value: tree.Literal | tree.Parameter,
+    r: Rendering,
+  ): SqlText {
+    const pattern = r.value(value, tree.STRING, (stored) =>
+      toPattern(mode, stored as string, BACKSLASH_LIKE),
+    );
     return this.like(text, pattern);
   }
 
@@ -110,8 +117,13 @@ export abstract class ScalarSyntax {
   }
 
   protected matchPart(mode: Exclude<tree.MatchMode, 'like'>, text: SqlText, part: SqlText): SqlText {
-    if (mode === 'contains') return predicate(call('position', `${part.at(Binding.Atom)} IN ${text.at(Binding.Atom)}`), '> 0');
-    return predicate(call(mode === 'startsWith' ? 'left' : 'right', text, this.characterCount(part)), '=', part);
+    if (mode === 'contains')
+      return predicate(call('position', `${part.at(Binding.Atom)} IN ${text.at(Binding.Atom)}`), '> 0');
+    return predicate(
+      call(mode === 'startsWith' ? 'left' : 'right', text, this.characterCount(part)),
+      '=',
+      part,
+    );
   }
 
   protected characterCount(text: SqlText): SqlText {
@@ -132,7 +144,9 @@ export abstract class ScalarSyntax {
       case 'concat':
         return this.concat(operands.map((operand) => this.text(operand, r)));
       case 'length':
-        return first.type.kind === 'bytes' ? call('length', r.sql(first)) : this.characterCount(this.text(first, r));
+        return first.type.kind === 'bytes'
+          ? call('length', r.sql(first))
+          : this.characterCount(this.text(first, r));
       default:
         return this.changeCase(name, this.text(first, r));
     }
@@ -146,7 +160,8 @@ export abstract class ScalarSyntax {
   arithmetic(node: tree.Arithmetic, r: Rendering): SqlText {
     const { operator, type } = node;
     const [left, operand] = this.arithmeticOperands(node, r);
-    const right = operator === 'divide' || operator === 'modulo' ? this.divisor(operand, node.right) : operand;
+    const right =
+      operator === 'divide' || operator === 'modulo' ? this.divisor(operand, node.right) : operand;
     if (operator === 'divide' && type.kind === 'decimal') return this.decimalQuotient(left, right);
     return this.operate(operator, left, right, type);
   }
@@ -155,7 +170,12 @@ export abstract class ScalarSyntax {
     return [r.sql(left), r.sql(right)];
   }
 
-  protected operate(operator: tree.ArithmeticOperator, left: SqlText, right: SqlText, _type: ValueType): SqlText {
+  protected operate(
+    operator: tree.ArithmeticOperator,
+    left: SqlText,
+    right: SqlText,
+    _type: ValueType,
+  ): SqlText {
     const [symbol, binding] = ARITHMETIC[operator];
     return infix(left, symbol, right, binding);
   }
@@ -177,10 +197,13 @@ export abstract class ScalarSyntax {
   aggregate({ name, operand, distinct, type }: tree.Aggregate, r: Rendering): SqlText {
     if (!operand) return atom('count(*)');
     const value = r.sql(operand);
-    if (name !== 'avg' || operand.type.kind === 'double') return call(name, distinct ? `DISTINCT ${value}` : value);
+    if (name !== 'avg' || operand.type.kind === 'double')
+      return call(name, distinct ? `DISTINCT ${value}` : value);
     // Each database rounds its own average in its own way.
     const [sum, count] = [call('sum', value), call('count', value)];
-    return type.kind === 'decimal' ? this.decimalQuotient(sum, count) : infix(this.toDouble(sum), '/', count, Binding.Product);
+    return type.kind === 'decimal'
+      ? this.decimalQuotient(sum, count)
+      : infix(this.toDouble(sum), '/', count, Binding.Product);
   }
 
   /** A column of the statement's own result, which no SQL goes on to use. */

@@ -1,3 +1,5 @@
+import { QueryError } from '../../errors/errors';
+
 /** How tightly an operator holds its operands, loosest first. */
 export enum Binding {
   Or,
@@ -69,4 +71,9 @@ export function onlyWhen(condition: SqlText, value: SqlText): SqlText {
 /** Joins the clauses that are there. */
 export function clauses(...parts: (string | false | undefined)[]): string {
   return parts.filter(Boolean).join(' ');
+}
+
+export function withoutNul(text: string): string {
+  if (!text.includes('\0')) return text;
+  throw new QueryError('invalidSql', 'SQL text and names cannot hold the NUL character. Remove it.');
 }

@@ -5,7 +5,7 @@ import * as tree from '../tree';
 import type { QueryCompiler } from './query-compiler';
 import { renderRaw } from './render-expression';
 import { renderQuery } from './render-query';
-import { Rendering, type Rendered } from './rendering';
+import { NO_BINDINGS, Rendering, type Bindings, type Rendered } from './rendering';
 import { listRows } from './value-lists';
 
 const MAX_LAYOUTS = 32;
@@ -22,7 +22,10 @@ function hasOneTable(root: tree.StatementNode, nodes: readonly tree.TreeNode[]):
   if (root.kind !== 'select' || root.from?.kind !== 'table' || sources > 1) return false;
   return (
     !root.orderBy?.length ||
-    root.columns.every(({ expression, alias }) => expression.kind === 'column' && (alias ?? expression.name) === expression.name)
+    root.columns.every(
+      ({ expression, alias }) =>
+        expression.kind === 'column' && (alias ?? expression.name) === expression.name,
+    )
   );
 }
 
@@ -46,22 +49,32 @@ export class StatementTemplate implements Template {
   bind(slots: readonly SlotValue[] = []): Statement {
     let layout: string | undefined = '';
     let reusable = true;
-    for (const list of this.lists) {
-      const rows = listRows(list, slots);
+    const lists =
+      this.lists.length === 0
+        ? NO_BINDINGS.lists
+        : new Map(this.lists.map((list) => [list, listRows(list, slots)]));
+    const bindings = { slots, lists };
+    for (const [list, rows] of lists) {
       const part = this.compiler.listLayout(list, rows);
       layout = layout === undefined || part === undefined ? undefined : `${layout}${part},`;
       reusable &&= part !== undefined && rows.length <= LONGEST_REUSABLE_LIST;
     }
-    const { sql, binders } = (layout !== undefined && this.layouts.get(layout)) || this.render(slots, layout);
-    const parameters = binders.map((binder) => binder(slots));
-    return this.root.kind === 'rawStatement' ? { sql, parameters, natural: true } : { sql, parameters, reusable };
+    const { sql, binders } =
+      (layout !== undefined && this.layouts.get(layout)) || this.render(bindings, layout);
+    const parameters = binders.map((binder) => binder(bindings));
+    return this.root.kind === 'rawStatement'
+      ? { sql, parameters, natural: true }
+      : { sql, parameters, reusable };
   }
 
-  private render(slots: readonly SlotValue[], layout: string | undefined): Rendered {
+  private render(bindings: Bindings, layout: string | undefined): Rendered {
     const { compiler, root } = this;
     const recursion = this.recursive ? compiler.unlimitedRecursion : undefined;
-    const hinted = recursion && { node: root.kind === 'union' ? root.selects[0] : root, hint: recursion.hint };
-    const r = new Rendering(compiler, { qualified: this.qualified, slots, hinted });
+    const hinted = recursion && {
+      node: root.kind === 'union' ? root.selects[0] : root,
+      hint: recursion.hint,
+    };
+    const r = new Rendering(compiler, { qualified: this.qualified, bindings, hinted });
     const rendered = r.finish((recursion?.prefix ?? '') + this.text(r));
     if (rendered.binders.length > compiler.maxParameters) {
       throw new QueryError(

@@ -5,7 +5,7 @@ import type { Stored } from '../../values/value-type';
 import type { Statement } from '../driver';
 import * as tree from '../tree';
 import type { QueryCompiler } from './query-compiler';
-import { Rendering } from './rendering';
+import { NO_BINDINGS, Rendering } from './rendering';
 
 const MAX_ROWS = 1000;
 /** At up to three bytes each, well inside the smallest packet limit. */
@@ -46,7 +46,10 @@ function* batchesOf(rows: tree.ValueRows, maxRows: number): Generator<tree.Value
   let start = 0;
   let characters = 0;
   for (let end = 0; end < rows.length; end++) {
-    const size = rows[end].reduce<number>((sum, value) => sum + (typeof value === 'string' ? value.length : 8), 0);
+    const size = rows[end].reduce<number>(
+      (sum, value) => sum + (typeof value === 'string' ? value.length : 8),
+      0,
+    );
     if (end > start && (end - start === maxRows || characters + size > MAX_CHARACTERS)) {
       yield rows.slice(start, end);
       [start, characters] = [end, 0];
@@ -57,7 +60,10 @@ function* batchesOf(rows: tree.ValueRows, maxRows: number): Generator<tree.Value
 }
 
 /** The statements of an upsert, each with the number of its rows. */
-export function* upsertStatements(compiler: QueryCompiler, upsert: tree.Upsert): Generator<[Statement, number]> {
+export function* upsertStatements(
+  compiler: QueryCompiler,
+  upsert: tree.Upsert,
+): Generator<[Statement, number]> {
   refuseRepeatedKeys(upsert);
   const { columns } = upsert;
   // Half of the parameters are left to the assignments and the guard.
@@ -65,10 +71,11 @@ export function* upsertStatements(compiler: QueryCompiler, upsert: tree.Upsert):
   for (const rows of batchesOf(upsert.rows, maxRows)) {
     const r = new Rendering(compiler, { qualified: true });
     const values = rows.map(
-      (row) => `(${row.map((value, index) => r.untyped(tree.parameter(value, columns[index].type))).join(', ')})`,
+      (row) =>
+        `(${row.map((value, index) => r.untyped(tree.parameter(value, columns[index].type))).join(', ')})`,
     );
     const { sql, binders } = r.finish(compiler.insertOrUpdate(upsert, `VALUES ${values.join(', ')}`, r));
     const reusable = rows.length === 1 || rows.length === maxRows;
-    yield [{ sql, parameters: binders.map((binder) => binder([])), reusable }, rows.length];
+    yield [{ sql, parameters: binders.map((binder) => binder(NO_BINDINGS)), reusable }, rows.length];
   }
 }

@@ -16,15 +16,10 @@ export function listTypes(node: InList): ValueType[] {
 /** A list's rows, with decimals at their operands' scales, less those that are too fine to match. */
 export function listRows(node: InList, slots: readonly SlotValue[]): ValueRows {
   const rows = 'slot' in node.rows ? (slots[node.rows.slot] as ValueRows) : node.rows;
-  const rescaled = node.types.map((_, index) => needsRescaling(node, index));
-  if (!rescaled.includes(true)) return rows;
-  return rows
-    .map((row) =>
-      row.map((value, index) =>
-        rescaled[index] ? normalizeDecimal(String(value), node.operands[index].type.scale) : value,
-      ),
-    )
-    .filter((row): row is Stored[] => !row.includes(undefined));
+  if (!node.types.some((_, index) => needsRescaling(node, index))) return rows;
+  const rescale = (value: Stored, index: number): Stored | undefined =>
+    needsRescaling(node, index) ? normalizeDecimal(String(value), node.operands[index].type.scale) : value;
+  return rows.map((row) => row.map(rescale)).filter((row): row is Stored[] => !row.includes(undefined));
 }
 
 /** Rows as one JSON array: of values when each row has one, and else of arrays. */

@@ -50,6 +50,11 @@ export interface EntityType {
   readonly referencedBy: readonly Relationship[];
   /** Where one instance of exactly this type lives, the main table first. Empty for an abstract type. */
   readonly fragments: readonly Fragment[];
+  /**
+   * Sets of properties, the key among them, that must be unique among all the rows of this type although
+   * those lie in several tables, so that no constraint covers them. Declared on this type only.
+   */
+  readonly spreadUniques: readonly (readonly Property[])[];
   /** Inherited ones included. */
   readonly filters: readonly Filter[];
   /** Set on a narrower class over another's rows, whose filters it obeys. Its fragments are all guests. */

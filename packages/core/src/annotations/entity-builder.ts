@@ -1,0 +1,163 @@
+import type { Predicate, StandIn } from '../expressions/stand-ins';
+import type { Annotation, Twin } from './annotation';
+import type {
+  Class,
+  CollectionOptions,
+  ColumnOptions,
+  DiscriminatorOptions,
+  DiscriminatorValueType,
+  Generation,
+  IndexOptions,
+  InheritanceOptions,
+  InheritanceStrategy,
+  KeyOptions,
+  MemberName,
+  MemberPath,
+  OwnedOptions,
+  RelationshipOptions,
+  RowPredicate,
+  SplitTableOptions,
+  TableOptions,
+  ViewOptions,
+} from './options';
+
+/**
+ * The fluent twin of each decorator: the same name and options, after the name of the member.
+ * A fluent setting beats a decorator's, and a later call beats an earlier one.
+ */
+export class EntityBuilder<T> {
+  readonly #annotations: Annotation[];
+  readonly #convention: string | undefined;
+
+  /** @internal */
+  constructor(annotations: Annotation[], convention?: string) {
+    this.#annotations = annotations;
+    this.#convention = convention;
+  }
+
+  /** The whole primary key, in order. Options apply to each part. */
+  key(...names: MemberName<T>[]): this;
+  key(...namesAndOptions: [...MemberName<T>[], KeyOptions]): this;
+  key(...given: unknown[]): this {
+    const options = typeof given.at(-1) === 'object' ? given.pop() : undefined;
+    for (const name of given) this.#record('key', String(name), {}, options);
+    return this.#record('key', undefined, { keyParts: given });
+  }
+
+  column(member: MemberName<T>, options?: ColumnOptions): this {
+    return this.#record('column', member, {}, options);
+  }
+
+  /** A navigation's foreign-key properties, or the navigations that a scalar serves. */
+  foreignKey(member: MemberName<T>, ...names: string[]): this;
+  /** A foreign key that has no navigation. */
+  foreignKey(
+    properties: MemberName<T> | readonly MemberName<T>[],
+    principal: () => Class,
+    options?: RelationshipOptions,
+  ): this;
+  foreignKey(first: string | readonly string[], ...rest: unknown[]): this {
+    return typeof first === 'string' && typeof rest[0] !== 'function'
+      ? this.#record('foreignKey', first, { foreignKey: rest })
+      : this.#record('foreignKey', undefined, { properties: first, target: rest[0] }, rest[1]);
+  }
+
+  inverseProperty(navigation: MemberName<T>, inverse: string | null): this {
+    return this.#record('inverseProperty', navigation, { inverse });
+  }
+
+  /** Leaves these members out of the model or, with none, the class. */
+  notMapped(...members: MemberName<T>[]): this {
+    if (members.length === 0) return this.#record('notMapped', undefined, { notMapped: true });
+    for (const member of members) this.#record('notMapped', member, { notMapped: true });
+    return this;
+  }
+
+  reference(member: MemberName<T>, target: () => Class, options?: RelationshipOptions): this {
+    return this.#record('reference', member, { role: 'reference', target }, options);
+  }
+
+  collection(member: MemberName<T>, target: () => Class, options?: CollectionOptions): this {
+    return this.#record('collection', member, { role: 'collection', target }, options);
+  }
+
+  owned(member: MemberName<T>, target: () => Class, options?: OwnedOptions): this {
+    return this.#record('owned', member, { role: 'owned', target }, options);
+  }
+
+  databaseGenerated(member: MemberName<T>, generated: Generation): this {
+    return this.#record('databaseGenerated', member, { generated });
+  }
+
+  required(member: MemberName<T>): this {
+    return this.#record('required', member, { required: true, nullable: false });
+  }
+
+  concurrencyCheck(member: MemberName<T>): this {
+    return this.#record('concurrencyCheck', member, { concurrency: 'check' });
+  }
+
+  rowVersion(member: MemberName<T>): this {
+    return this.#record('rowVersion', member, { concurrency: 'version' });
+  }
+
+  index(properties: MemberPath<T> | readonly MemberPath<T>[], options?: IndexOptions<T>): this {
+    return this.#record('index', undefined, { properties }, options);
+  }
+
+  table(name: string, options?: TableOptions): this {
+    return this.#record('table', undefined, { table: name, view: false }, options);
+  }
+
+  view(name: string, options?: ViewOptions): this {
+    return this.#record('view', undefined, { table: name, view: true }, options);
+  }
+
+  splitTable(name: string, properties: readonly MemberPath<T>[], options?: SplitTableOptions): this {
+    return this.#record('splitTable', undefined, { name, properties }, options);
+  }
+
+  partialOf(whole: () => Class): this {
+    return this.#record('partialOf', undefined, { partialOf: whole });
+  }
+
+  inheritance(strategy: InheritanceStrategy, options?: InheritanceOptions): this {
+    return this.#record('inheritance', undefined, { inheritance: strategy }, options);
+  }
+
+  abstract(): this {
+    return this.#record('abstract', undefined, { abstract: true });
+  }
+
+  discriminator(options?: DiscriminatorOptions & { readonly property?: MemberName<T> }): this {
+    return this.#record('discriminator', undefined, { discriminator: true }, options);
+  }
+
+  discriminatorValue(value: DiscriminatorValueType): this {
+    return this.#record('discriminatorValue', undefined, { discriminatorValue: value });
+  }
+
+  check(name: string, predicate: RowPredicate<T>): this {
+    return this.#record('check', undefined, { name, predicate });
+  }
+
+  /** A condition on every query, include, update and delete. `values` are those given to the context. */
+  filter<Values = Readonly<Record<string, never>>>(
+    name: string,
+    predicate: (entity: StandIn<T>, values: Values) => Predicate,
+  ): this {
+    return this.#record('filter', undefined, { name, predicate });
+  }
+
+  /** Makes the blank instances that loaded rows are written into. */
+  factory(create: () => T): this {
+    return this.#record('factory', undefined, { factory: create });
+  }
+
+  #record(twin: Twin, member: string | undefined, implied: Annotation['implied'], options?: unknown): this {
+    const convention = this.#convention;
+    const origin = convention === undefined ? 'fluent' : 'convention';
+    this.#annotations.push({ twin, origin, convention, member, implied, options });
+    return this;
+  }
+}

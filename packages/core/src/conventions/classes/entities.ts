@@ -1,0 +1,151 @@
+import type { Annotation } from '../../annotations/annotation';
+import { EntityBuilder } from '../../annotations/entity-builder';
+import type { Class, InheritanceStrategy } from '../../annotations/options';
+import type { DraftModel, DraftType } from '../draft';
+import { addType, lineage } from '../draft-types';
+import { chainOf, type Layer, nameOfClass } from './catalog';
+import { type Declaration, declare } from './declaration';
+
+/** Finds the entity classes, and arranges them in hierarchies. */
+export function discoverEntities(model: DraftModel): void {
+  const classes = reachableClasses(model);
+  for (const entityClass of classes) {
+    for (const link of chainOf(entityClass)) {
+      if (!classes.has(link)) checkLender(model, link);
+      else if (!model.typeByClass.has(link)) model.typeByClass.set(link, addEntity(model, link));
+    }
+  }
+  for (const [entityClass, sets] of model.configuration.namedSets) {
+    for (const [setName, annotations] of sets) addNamedSet(model, entityClass, setName, annotations);
+  }
+  for (const type of model.types) {
+    if (type.concreteTypes.length > 0) continue;
+    model.problems.report(
+      'noConcreteType',
+      type,
+      'is abstract and has no subclass in the model. List its subclasses.',
+    );
+  }
+}
+
+function reachableClasses(model: DraftModel): Set<Class> {
+  const { configuration, catalog } = model;
+  const classes = new Set<Class>();
+  const reach = (reached: unknown): void => {
+    if (reached === undefined || catalog.classSetting(reached as Class, 'notMapped')) return;
+    const said = (name: string): unknown => catalog.classSetting(reached as Class, name);
+    // An abstract class whose subclasses only share its shape has nothing to store.
+    if (!said('abstract') || said('inheritance') !== 'none') classes.add(reached as Class);
+  };
+  const reachFrom = (from: Class, own: Layer, except?: Class): void => {
+    const lent = chainOf(from).map((link) => catalog.layerOf(link));
+    const { settings, members, rules } = declare(
+      {
+        declared: from,
+        lent: lent.filter((layer) => layer !== own),
+        own: [own],
+        blank: catalog.blankOf(from),
+      },
+      model.problems,
+    );
+    reach(settings.get('partialOf'));
+    for (const end of [...members, ...rules.foreignKeys]) {
+      const target = end.settings.get('target');
+      if (end.settings.get('role') !== 'owned' && target !== except) reach(target);
+      reach(end.settings.get('through'));
+    }
+  };
+
+  configuration.entities.forEach(reach);
+  for (const [entityClass, sets] of configuration.namedSets) {
+    for (const annotations of sets.values()) {
+      reachFrom(entityClass, catalog.check(entityClass, annotations), entityClass);
+    }
+  }
+  // Iterating a set visits what is added meanwhile.
+  for (const entityClass of classes) reachFrom(entityClass, catalog.layerOf(entityClass));
+  return classes;
+}
+
+function addEntity(model: DraftModel, entityClass: Class): DraftType {
+  const { catalog } = model;
+  const above = chainOf(entityClass).slice(0, -1);
+  const strategies = above.map(
+    (link) => catalog.classSetting(link, 'inheritance') as InheritanceStrategy | undefined,
+  );
+  const strategy = strategies.findLast(Boolean) ?? 'tph';
+  const partial = catalog.classSetting(entityClass, 'partialOf') !== undefined;
+  const position =
+    partial || strategy === 'none'
+      ? -1
+      : above.findLastIndex((link) => model.typeByClass.get(link)?.kind === 'entity');
+  const base = model.typeByClass.get(above[position]);
+  const lent = above.slice(position + 1).map((link) => catalog.layerOf(link));
+  const declaration = declareEntity(model, lent, catalog.layerOf(entityClass), base);
+  const kind = partial ? 'partial' : 'entity';
+  return addType(model, { name: nameOfClass(entityClass), kind, entityClass, base, strategy, declaration });
+}
+
+function addNamedSet(
+  model: DraftModel,
+  entityClass: Class,
+  setName: string,
+  annotations: Annotation[],
+): void {
+  const lent = chainOf(entityClass).map((link) => model.catalog.layerOf(link));
+  const declaration = declareEntity(model, lent, model.catalog.check(entityClass, annotations));
+  const type = addType(model, {
+    name: nameOfClass(entityClass),
+    kind: 'entity',
+    entityClass,
+    setName,
+    declaration,
+  });
+  for (const name of ['inheritance', 'partialOf', 'notMapped', 'factory'] as const) {
+    if (type.settings.get(name) === undefined) continue;
+    model.problems.report(
+      'inapplicableOption',
+      type,
+      `has .${name}() on its set '${setName}', where it cannot apply.`,
+    );
+  }
+}
+
+/** Lets the user's conventions add to what decorators and fluent calls said. */
+function declareEntity(model: DraftModel, lent: readonly Layer[], own: Layer, base?: DraftType): Declaration {
+  const { catalog, problems } = model;
+  const input = { declared: own.of, lent, own: [own], blank: catalog.blankOf(own.of) };
+  const declaration = declare(input, problems);
+  const conventions = model.configuration.added.filter((convention) => convention.entity);
+  if (conventions.length === 0) return declaration;
+
+  const inherited = (base ? lineage(base) : []).flatMap((above) => above.declaration?.members ?? []);
+  const members = declaration.members
+    .map(({ name }) => name)
+    .filter((name) => !inherited.some((member) => member.name === name));
+  const annotations: Annotation[] = [];
+  for (const convention of conventions) {
+    const configure = new EntityBuilder<Record<string, unknown>>(annotations, convention.name);
+    convention.entity?.({ entityClass: own.of, members, configure });
+  }
+  for (const { twin, member, convention } of annotations) {
+    if (member !== undefined || !['inheritance', 'partialOf', 'notMapped', 'factory'].includes(twin))
+      continue;
+    problems.report(
+      'inapplicableOption',
+      { name: nameOfClass(own.of) },
+      `gets .${twin}() from the convention '${convention}', which runs too late for that. Call it in configure.`,
+    );
+  }
+  return declare({ ...input, own: [own, catalog.check(own.of, annotations)] }, problems);
+}
+
+function checkLender({ catalog, problems }: DraftModel, lender: Class): void {
+  const strategy = catalog.classSetting(lender, 'inheritance') ?? 'none';
+  if (strategy === 'none' && !catalog.classSetting(lender, 'discriminator')) return;
+  problems.report(
+    'baseOutsideModel',
+    { name: nameOfClass(lender) },
+    'says how its subclasses are stored, but is not in the model itself. Add it to entities.',
+  );
+}

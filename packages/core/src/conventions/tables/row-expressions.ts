@@ -1,0 +1,46 @@
+import type { RowExpression, RowOperator } from '../../model/row-expression';
+import type { DraftColumn } from './draft-table';
+
+export function operation(operator: RowOperator, ...operands: RowExpression[]): RowExpression {
+  return { kind: 'operation', operator, operands };
+}
+
+export function columnOf({ column }: DraftColumn): RowExpression {
+  return { kind: 'column', name: column.name };
+}
+
+function joined(
+  operator: 'and' | 'or',
+  conditions: readonly (RowExpression | undefined)[],
+): RowExpression | undefined {
+  const operands = conditions.filter((condition) => condition !== undefined);
+  return operands.length > 1 ? operation(operator, ...operands) : operands[0];
+}
+
+export function allOf(conditions: readonly (RowExpression | undefined)[]): RowExpression | undefined {
+  return joined('and', conditions);
+}
+
+export function anyOf(conditions: readonly (RowExpression | undefined)[]): RowExpression | undefined {
+  return joined('or', conditions);
+}
+
+/** Holds `predicate` only to the rows that match `rows`. */
+export function onlyFor(rows: RowExpression | undefined, predicate: RowExpression): RowExpression {
+  if (!rows) return predicate;
+  if (rows.kind === 'operation' && rows.operator === 'isNotNull')
+    return operation('or', operation('isNull', ...rows.operands), predicate);
+  if (rows.kind === 'operation' && rows.operator === 'eq')
+    return operation('or', operation('ne', ...rows.operands), predicate);
+  return operation('or', operation('not', rows), predicate);
+}
+
+/** Errs on the side of yes for raw SQL, which is not parsed. */
+export function mentions(expression: RowExpression | string, name: string): boolean {
+  if (typeof expression === 'string') return expression.toLowerCase().includes(name.toLowerCase());
+  if (expression.kind === 'column') return expression.name.toLowerCase() === name.toLowerCase();
+  if (expression.kind === 'literal') return false;
+  return (expression.kind === 'sql' ? expression.parts : expression.operands).some((part) =>
+    mentions(part, name),
+  );
+}

@@ -69,7 +69,7 @@ export class MysqlJsonSyntax implements JsonSyntax {
     if (isJson(type)) return this.fromText(value);
     switch (type.kind) {
       case 'boolean':
-        return this.fromText(atom(`CASE ${value} WHEN 1 THEN 'true' WHEN 0 THEN 'false' END`));
+        return this.fromText(atom(`CASE ${value.text} WHEN 1 THEN 'true' WHEN 0 THEN 'false' END`));
       case 'bigint':
       case 'decimal':
       case 'date':
@@ -101,7 +101,7 @@ export class MysqlJsonSyntax implements JsonSyntax {
   }
 
   elements(list: SqlText, _listType: ValueType, alias: string): string {
-    return `JSON_TABLE(${list}, '$[*]' COLUMNS (place FOR ORDINALITY, value JSON PATH '$')) AS ${alias}`;
+    return `JSON_TABLE(${list.text}, '$[*]' COLUMNS (place FOR ORDINALITY, value JSON PATH '$')) AS ${alias}`;
   }
 
   element(alias: string, listType: ValueType): SqlText {

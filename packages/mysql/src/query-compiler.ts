@@ -131,7 +131,7 @@ export class MysqlQueryCompiler extends QueryCompiler {
     // The limit keeps the server from merging the two steps again, and the lock keeps the rows as they were read.
     const rows = `(${renderQuery(select, r)} LIMIT ${ALL_ROWS} FOR UPDATE) AS ${r.alias(alias)}`;
     return {
-      sources: `${renderSource(tree.table(node.table, targetAlias), r)} JOIN ${rows} ON ${r.sql(on)}`,
+      sources: `${renderSource(tree.table(node.table, targetAlias), r)} JOIN ${rows} ON ${r.sql(on).text}`,
       set,
       targetAlias,
     };
@@ -152,7 +152,7 @@ export class MysqlQueryCompiler extends QueryCompiler {
       guard,
     ]);
     const key = r.column(alias, conflict[0].name);
-    const check = `${this.quote(conflict[0].name)} = ${call('if', r.sql(meant), key, `(SELECT ${key} UNION ALL SELECT ${key})`)}`;
+    const check = `${this.quote(conflict[0].name)} = ${call('if', r.sql(meant), key, `(SELECT ${key.text} UNION ALL SELECT ${key.text})`).text}`;
     return (
       `INSERT INTO ${this.tableName(table)} (${this.columnList(columns)}) ${values} ` +
       `ON DUPLICATE KEY UPDATE ${check}${set.length > 0 ? `, ${renderAssignments(set, r)}` : ''}`

@@ -65,7 +65,7 @@ export class MysqlScalarSyntax extends ScalarSyntax {
 
   /** LOWER and UPPER map one character to one, so the letters that need more are replaced first. */
   changeCase(name: 'lower' | 'upper', text: SqlText): SqlText {
-    const unicode = byCodePoint(call('CONVERT', `${text} USING utf8mb4`));
+    const unicode = byCodePoint(call('CONVERT', `${text.text} USING utf8mb4`));
     const prepared =
       name === 'upper'
         ? call('replace', unicode, "'ß'", "'SS'")
@@ -75,7 +75,7 @@ export class MysqlScalarSyntax extends ScalarSyntax {
 
   protected override nullSafe(operator: 'same' | 'differs', left: SqlText, right: SqlText): SqlText {
     const same = predicate(left, '<=>', right);
-    return operator === 'same' ? same : new SqlText(`NOT (${same})`, Binding.Not);
+    return operator === 'same' ? same : new SqlText(`NOT (${same.text})`, Binding.Not);
   }
 
   protected override concat(parts: readonly SqlText[]): SqlText {

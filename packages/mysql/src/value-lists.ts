@@ -105,7 +105,7 @@ function jsonList(
   );
   const encoders = types.map(jsonEncoder);
   const json = r.listPlaceholder(node, (given) => rowsAsJson(given, encoders));
-  const table = `JSON_TABLE(${json}, '$[*]' COLUMNS (${columns.join(', ')})) AS list`;
+  const table = `JSON_TABLE(${json.text}, '$[*]' COLUMNS (${columns.join(', ')})) AS list`;
   const operands = node.operands.map((operand, index) => comparable(r.sql(operand), index));
   return predicate(tuple(operands), 'IN', `(SELECT ${values.join(', ')} FROM ${table})`);
 }

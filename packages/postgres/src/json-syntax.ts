@@ -33,7 +33,7 @@ export class PostgresJsonSyntax implements JsonSyntax {
   member(document: SqlText, path: tree.JsonPath, type: ValueType): SqlText {
     if (isNativeArray(type)) {
       const item = this.member(atom('item'), [], elementType(type));
-      const items = `SELECT ${item} FROM jsonb_array_elements(${this.follow(document, path)}) AS item`;
+      const items = `SELECT ${item.text} FROM jsonb_array_elements(${this.follow(document, path).text}) AS item`;
       return onlyWhen(this.holds(document, path, 'array'), call('ARRAY', items));
     }
     if (type.array || type.kind === 'json') return call('nullif', this.follow(document, path), "'null'");
@@ -57,7 +57,7 @@ export class PostgresJsonSyntax implements JsonSyntax {
   fromValue(value: SqlText, type: ValueType): SqlText {
     if (isNativeArray(type)) {
       const item = this.fromValue(atom('item'), elementType(type));
-      const items = `SELECT ${item} FROM unnest(${value}) AS item`;
+      const items = `SELECT ${item.text} FROM unnest(${value.text}) AS item`;
       return onlyWhen(predicate(value, 'IS NOT NULL'), call('to_jsonb', call('ARRAY', items)));
     }
     if (type.array || type.kind === 'json') return this.document(value, type);
@@ -100,7 +100,7 @@ export class PostgresJsonSyntax implements JsonSyntax {
     const rows = isNativeArray(listType)
       ? call('unnest', list)
       : call('jsonb_array_elements', this.array(list, listType));
-    return `${rows} WITH ORDINALITY AS ${alias} (value, place)`;
+    return `${rows.text} WITH ORDINALITY AS ${alias} (value, place)`;
   }
 
   element(alias: string, listType: ValueType): SqlText {

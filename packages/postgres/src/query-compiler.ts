@@ -44,7 +44,7 @@ export class PostgresQueryCompiler extends QueryCompiler {
       return castTo(array, `${sqlType(narrower ? { kind: type.kind } : operand)}[]`);
     });
     if (types.length === 1) return predicate(operands[0], '=', call('ANY', arrays[0]));
-    return predicate(tuple(operands), 'IN', atom(`(SELECT * FROM ${call('unnest', ...arrays)})`));
+    return predicate(tuple(operands), 'IN', atom(`(SELECT * FROM ${call('unnest', ...arrays).text})`));
   }
 
   /** Said only where a null can occur, since it keeps an ordinary index from giving the order. */

@@ -60,7 +60,7 @@ export class SqliteJsonSyntax implements JsonSyntax {
     if (isJson(type)) return this.fromText(value);
     switch (type.kind) {
       case 'boolean':
-        return this.fromText(atom(`CASE ${value} WHEN 1 THEN 'true' WHEN 0 THEN 'false' END`));
+        return this.fromText(atom(`CASE ${value.text} WHEN 1 THEN 'true' WHEN 0 THEN 'false' END`));
       case 'bigint':
       case 'decimal':
         return cast(value, 'TEXT');
@@ -84,7 +84,7 @@ export class SqliteJsonSyntax implements JsonSyntax {
   }
 
   elements(list: SqlText, _listType: ValueType, alias: string): string {
-    return `${call('json_each', list)} AS ${alias}`;
+    return `${call('json_each', list).text} AS ${alias}`;
   }
 
   element(alias: string, listType: ValueType): SqlText {

@@ -52,7 +52,11 @@ export class SqliteQueryCompiler extends QueryCompiler {
   /** One parameter, which holds the rows as JSON. */
   inList(node: tree.InList, r: Rendering): SqlText {
     const types = listTypes(node);
-    const encoders = types.map((type) => (stored: Stored) => storedToJson(type, stored));
+    const encoders = types.map(
+      (type) =>
+        (stored: Stored): unknown =>
+          storedToJson(type, stored),
+    );
     const rows = r.listPlaceholder(node, (given) => rowsAsJson(given, encoders));
     const values = types.map((type, index) =>
       fromJsonScalar(
@@ -61,7 +65,7 @@ export class SqliteQueryCompiler extends QueryCompiler {
       ),
     );
     const operands = tuple(node.operands.map((operand) => r.sql(operand)));
-    return predicate(operands, 'IN', `(SELECT ${values.join(', ')} FROM ${call('json_each', rows)})`);
+    return predicate(operands, 'IN', `(SELECT ${values.join(', ')} FROM ${call('json_each', rows).text})`);
   }
 
   override limit(limit: string | undefined, offset: string | undefined): string {

@@ -120,7 +120,7 @@ export class SqliteScalarSyntax extends ScalarSyntax {
 
   protected override matchPart(mode: Exclude<tree.MatchMode, 'like'>, text: SqlText, part: SqlText): SqlText {
     if (mode !== 'endsWith') return predicate(call('instr', text, part), mode === 'contains' ? '> 0' : '= 1');
-    const start = `${this.characterCount(text)} - ${this.characterCount(part)} + 1`;
+    const start = `${this.characterCount(text).text} - ${this.characterCount(part).text} + 1`;
     return predicate(call('substr', text, start), '=', part);
   }
 

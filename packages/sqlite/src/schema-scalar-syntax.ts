@@ -73,9 +73,9 @@ export class SqliteSchemaScalarSyntax extends SqliteScalarSyntax {
     // Numbers that doubles cannot tell apart have one sign, and their padded digits decide.
     const [a, b] = [left, right].map((side) => this.paddedDigits(side, scale, r));
     return atom(
-      `CASE WHEN ${this.compare('ne', real(left), real(right))} THEN ${compareAs(real)} ` +
-        `WHEN ${predicate(real(left), '< 0')} THEN ${this.compare(operator, b, a)} ` +
-        `WHEN ${predicate(infix(real(left), '+', real(right), Binding.Sum), 'IS NOT NULL')} THEN ${this.compare(operator, a, b)} END`,
+      `CASE WHEN ${this.compare('ne', real(left), real(right)).text} THEN ${compareAs(real).text} ` +
+        `WHEN ${predicate(real(left), '< 0').text} THEN ${this.compare(operator, b, a).text} ` +
+        `WHEN ${predicate(infix(real(left), '+', real(right), Binding.Sum), 'IS NOT NULL').text} THEN ${this.compare(operator, a, b).text} END`,
     );
   }
 
@@ -118,7 +118,7 @@ export class SqliteSchemaScalarSyntax extends SqliteScalarSyntax {
 
   private paddedDigits(node: tree.Expression, scale: number, r: Rendering): SqlText {
     const zeros = '0'.repeat(scale - (scaleOf(node) ?? 0));
-    const digits = call('ltrim', `${call('replace', r.sql(node), "'.'", "''")} || '${zeros}'`, "'-0'");
+    const digits = call('ltrim', `${call('replace', r.sql(node), "'.'", "''").text} || '${zeros}'`, "'-0'");
     return call('printf', `'%${PADDED_WIDTH}s'`, digits);
   }
 }

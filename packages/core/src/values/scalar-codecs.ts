@@ -24,7 +24,7 @@ function plainCodec(type: ValueType, problem: Check): Codec {
 function spelledCodec(type: ValueType, problem: Check, write: (value: string) => Stored): Codec {
   const same = (value: unknown, stored: Stored): boolean =>
     value === stored || (problem(value) === undefined && write(value as string) === stored);
-  return { type, plain: false, problem, write: write as Codec['write'], read: asStored, same };
+  return { type, plain: false, problem, write, read: asStored, same };
 }
 
 function textOf(test: (text: string) => boolean, problem: string): Check {

@@ -87,7 +87,7 @@ export abstract class QueryCompiler implements QueryDialect {
 
   /** For a database that takes null for the smallest value. */
   ordering(key: SqlText, { descending }: tree.Ordering): string {
-    return descending ? `${key} DESC` : key.text;
+    return descending ? `${key.text} DESC` : key.text;
   }
 
   /** The value of a LIMIT or an OFFSET. */

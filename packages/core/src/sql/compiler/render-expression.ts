@@ -100,8 +100,8 @@ function renderInlineList(node: tree.InList, r: Rendering): SqlText {
 }
 
 function renderCase({ branches, otherwise }: tree.Case, r: Rendering): SqlText {
-  const whens = branches.map(({ when, then }) => `WHEN ${r.sql(when)} THEN ${r.sql(then)}`);
-  return atom(clauses('CASE', ...whens, otherwise && `ELSE ${r.sql(otherwise)}`, 'END'));
+  const whens = branches.map(({ when, then }) => `WHEN ${r.sql(when).text} THEN ${r.sql(then).text}`);
+  return atom(clauses('CASE', ...whens, otherwise && `ELSE ${r.sql(otherwise).text}`, 'END'));
 }
 
 function renderRowNumber({ partitionBy, orderBy }: tree.RowNumber, r: Rendering): SqlText {

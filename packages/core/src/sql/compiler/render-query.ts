@@ -67,7 +67,7 @@ export function renderCondition(
   condition: tree.Expression | undefined,
   r: Rendering,
 ): string {
-  return !condition || condition === tree.TRUE ? '' : `${keyword} ${r.sql(condition)}`;
+  return !condition || condition === tree.TRUE ? '' : `${keyword} ${r.sql(condition).text}`;
 }
 
 /** A computed key that is one of `outputs` goes by its number: with a parameter in it, it would not be recognized. */
@@ -94,7 +94,7 @@ function renderJoined(from: tree.Source, joins: readonly tree.Join[], r: Renderi
   const joined = joins.map(({ kind, source, on = tree.TRUE }) =>
     kind === 'inner' && on === tree.TRUE
       ? `CROSS JOIN ${renderSource(source, r)}`
-      : `${kind === 'left' ? 'LEFT ' : ''}JOIN ${renderSource(source, r)} ON ${r.sql(on)}`,
+      : `${kind === 'left' ? 'LEFT ' : ''}JOIN ${renderSource(source, r)} ON ${r.sql(on).text}`,
   );
   return clauses(renderSource(from, r), ...joined);
 }

@@ -11,8 +11,8 @@ export function renderTarget({ table, alias }: tree.Update | tree.Delete, r: Ren
 /** With `alias`, the columns are qualified by it. */
 export function renderAssignments(set: readonly tree.Assignment[], r: Rendering, alias?: string): string {
   const assignments = set.map(({ column, value }) => {
-    const name = alias === undefined ? r.compiler.quote(column.name) : r.column(alias, column.name);
-    return `${name} = ${r.scalars.assigned(value, column, r)}`;
+    const name = alias === undefined ? r.compiler.quote(column.name) : r.column(alias, column.name).text;
+    return `${name} = ${r.scalars.assigned(value, column, r).text}`;
   });
   return assignments.join(', ');
 }

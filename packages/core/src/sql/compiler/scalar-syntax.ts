@@ -198,7 +198,7 @@ export abstract class ScalarSyntax {
     if (!operand) return atom('count(*)');
     const value = r.sql(operand);
     if (name !== 'avg' || operand.type.kind === 'double')
-      return call(name, distinct ? `DISTINCT ${value}` : value);
+      return call(name, distinct ? `DISTINCT ${value.text}` : value);
     // Each database rounds its own average in its own way.
     const [sum, count] = [call('sum', value), call('count', value)];
     return type.kind === 'decimal'

@@ -40,7 +40,7 @@ export function call(name: string, ...operands: (SqlText | string | number)[]): 
 }
 
 export function cast(operand: SqlText, type: string): SqlText {
-  return atom(`CAST(${operand} AS ${type})`);
+  return atom(`CAST(${operand.text} AS ${type})`);
 }
 
 /** For an operator that groups to the left. */
@@ -65,7 +65,7 @@ export function tuple(parts: readonly SqlText[]): SqlText {
 
 /** Null unless the condition holds. */
 export function onlyWhen(condition: SqlText, value: SqlText): SqlText {
-  return atom(`CASE WHEN ${condition} THEN ${value} END`);
+  return atom(`CASE WHEN ${condition.text} THEN ${value.text} END`);
 }
 
 /** Joins the clauses that are there. */

@@ -91,7 +91,7 @@ export function arithmeticType(operator: ArithmeticOperator, left: ValueType, ri
   }
   if (kind !== 'decimal') return kind === 'double' ? DOUBLE : kind === 'bigint' ? BIGINT : LONG;
   if (operator === 'divide') return { kind };
-  return decimalOf(left, right, operator === 'multiply' ? (a, b) => a + b : Math.max);
+  return decimalOf(left, right, operator === 'multiply' ? (a, b): number => a + b : Math.max);
 }
 
 export function aggregateType(name: AggregateName, operand: ValueType): ValueType {

@@ -34,7 +34,9 @@ export function fromStored(property: Property, stored: Stored | undefined): unkn
 
 export function isSame(property: Property, value: unknown, stored: Stored | undefined): boolean {
   if (value === undefined) return stored === undefined || stored === null;
-  if (value === null || stored === null || stored === undefined) return value === stored;
+  if (stored === null || stored === undefined) return value === stored;
+  // A JSON column that holds JSON's own null reads as null too.
+  if (value === null) return stored === 'null' && property.codec.type.kind === 'json';
   return property.codec.same(value, stored);
 }
 

@@ -1,0 +1,126 @@
+import type { EntityType, OwnedValue, Property } from '../../model/entity-model';
+import { uuidV7 } from '../../values/uuid';
+import type { Stored } from '../../values/value-type';
+import { isSame, isUnset, readPath } from '../members';
+import { mapperOf } from '../object-mapper';
+import type { Snapshot } from '../snapshot';
+import { type Cell, PendingValue } from './cell';
+import type { Change } from './change';
+import { profileOf, type PropertyProfile } from './type-profile';
+
+/** The hidden foreign keys that clones took from their originals, by property index. */
+export const hiddenValues = new WeakMap<object, unknown[]>();
+
+/** Fills a new entity's cells. An unset foreign key stays `undefined`, for its navigation to decide. */
+export function captureNew(change: Change): void {
+  const { type, entity } = change;
+  const { properties, hasHidden } = profileOf(type);
+  const values = (change.values = entity ? mapperOf(type).read(entity) : []);
+  if (entity && hasHidden) hiddenValues.get(entity)?.forEach((value, index) => (values[index] = value));
+  const after = (change.after = new Array<Cell>(properties.length));
+  for (let index = 0; index < properties.length; index++) {
+    after[index] = newCell(change, properties[index], values[index]);
+  }
+  if (entity) checkShape(change, entity);
+}
+
+function newCell(change: Change, profile: PropertyProfile, value: unknown): Cell {
+  const { property, table, column, fixed } = profile;
+  if (fixed !== undefined) return fixed;
+  if (property.generated === 'computed') return undefined;
+  if (isUnset(value)) {
+    if (property.generated === 'identity' && table && column) return new PendingValue(table, column);
+    if (property.generated === 'uuid') return uuidV7();
+    if (property.concurrency === 'version') return property.codec.type.kind === 'bigint' ? 1n : 1;
+    if (profile.inForeignKey) return undefined;
+  }
+  return ownCell(change, profile, value);
+}
+
+/** The cell that a new entity's own value, or the lack of one, gives. */
+export function ownCell(change: Change, profile: PropertyProfile, value: unknown): Cell {
+  const { property, table, column, identifying } = profile;
+  if (value !== undefined) return checked(change, property, value);
+  if (isAbsent(change.entity, property.owner)) return null;
+  if (property.default !== undefined) return property.default;
+  if (!table || column?.defaultSql === undefined) return null;
+  return identifying ? new PendingValue(table, column) : undefined;
+}
+
+/** Records how a stored entity differs from its snapshot. */
+export function captureStored(change: Change, entity: object): void {
+  const values = (change.values = mapperOf(change.type).read(entity));
+  let expectedVersion: [number, Stored] | undefined;
+  for (const { property, fixed } of profileOf(change.type).properties) {
+    const { index } = property;
+    if (property.hidden || fixed !== undefined || isSame(property, values[index], change.before[index]))
+      continue;
+    if (property.generated === 'computed') {
+      change.report('computedValue', property.name, 'is computed by the database. Do not assign it.');
+    } else if (property.concurrency !== 'version') {
+      change.set(index, checked(change, property, values[index] ?? null));
+    } else if (values[index] !== undefined) {
+      const version = checked(change, property, values[index]);
+      if (version !== undefined) expectedVersion = [index, version];
+    }
+  }
+  // A version that a client sent back is the one that the row must still have.
+  if (expectedVersion) {
+    change.set(...expectedVersion);
+    change.before = Object.assign(change.before.slice(), { [expectedVersion[0]]: expectedVersion[1] });
+  }
+  checkShape(change, entity);
+}
+
+/** What an object that was not read here says about its row. A value that does not fit is unknown. */
+export function snapshotOf(type: EntityType, entity: object): Snapshot {
+  return mapperOf(type)
+    .read(entity)
+    .map((value, index) => {
+      const { codec } = type.properties[index];
+      if (value === undefined || value === null) return value;
+      return codec.problem(value) === undefined ? codec.write(value) : undefined;
+    });
+}
+
+export function isAbsent(entity: object | undefined, owned: OwnedValue | undefined): boolean {
+  if (!owned || !entity) return false;
+  const value = readPath(entity, owned.path);
+  return value === undefined || value === null;
+}
+
+function checked(change: Change, property: Property, value: unknown): Stored | undefined {
+  if (value === null) return null;
+  const problem = property.codec.problem(value);
+  if (problem === undefined) return property.codec.write(value);
+  change.report('invalidValue', property.name, `${problem}.`);
+  return undefined;
+}
+
+function checkShape(change: Change, entity: object): void {
+  const { type } = change;
+  for (const owned of type.ownedValues) {
+    const value = readPath(entity, owned.path);
+    if (value === undefined || value === null) {
+      const unread = value === undefined && change.entry?.unread;
+      if (owned.nullable || unread || isAbsent(entity, owned.owner)) continue;
+      change.report('required', owned.name, 'is required. Give it a value, or declare it nullable.');
+    } else if (typeof value !== 'object' || Array.isArray(value)) {
+      change.report('invalidValue', owned.name, 'must be an object.');
+    }
+  }
+  for (const name of strangersOn(type, entity)) {
+    change.report(
+      'unknownProperty',
+      name,
+      'is set but is not in the model, so its value would be lost. Declare it with @Column() or @NotMapped().',
+    );
+  }
+}
+
+/** An instance of a `@NotMapped()` subclass may hold whatever it likes. */
+export function strangersOn(type: EntityType, entity: object): readonly string[] {
+  const strangers = mapperOf(type).strangers(entity);
+  if (strangers.length === 0 || !type.entityClass) return strangers;
+  return entity instanceof type.entityClass && entity.constructor !== type.entityClass ? [] : strangers;
+}

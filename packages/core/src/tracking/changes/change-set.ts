@@ -1,0 +1,158 @@
+import type { ValidationProblem } from '../../errors/errors';
+import {
+  type EntityType,
+  isSubtype,
+  type Model,
+  type Navigation,
+  type Property,
+  type Relationship,
+} from '../../model/entity-model';
+import type { KeyToken } from '../../values/key-token';
+import type { Stored } from '../../values/value-type';
+import { groupBy } from '../collections';
+import type { Entry } from '../entry';
+import { mapperOf } from '../object-mapper';
+import type { StoredEntity } from '../snapshot';
+import { tokenOf, type Tracker } from '../tracker';
+import { captureNew, captureStored, strangersOn } from './capture';
+import { type Cell, type CellToken, tokenAt } from './cell';
+import { Change } from './change';
+import { indexesOf } from './type-profile';
+
+/** The rows of a join entity that tie one pair together, which only a read can find. */
+export interface Unlink {
+  readonly type: EntityType;
+  readonly by: readonly Property[];
+  readonly values: Stored[][];
+}
+
+/** All that one save would do, with the lookups that working it out needs. */
+export class ChangeSet {
+  readonly changes: Change[] = [];
+  /** Those that count whether or not an entity is written. */
+  readonly problems: ValidationProblem[] = [];
+  readonly unlinks: Unlink[] = [];
+  /** The many-to-many collections that the user edited, by owner and by member. */
+  readonly relinked = new Map<Change, Map<Change, Navigation[]>>();
+
+  private readonly byObject = new Map<object, Change>();
+  private readonly untracked = new Map<EntityType, Map<KeyToken, Change>>();
+  private readonly newByKey = new Map<readonly Property[], Map<CellToken, Change>>();
+  private readonly storedByAlternateKey = new Map<readonly Property[], Map<CellToken, Entry>>();
+  private entriesByRoot: Map<EntityType, Entry[]> | undefined;
+
+  constructor(
+    readonly model: Model,
+    readonly tracker: Tracker,
+    readonly entries: readonly Entry[],
+  ) {}
+
+  find(entity: object): Change | undefined {
+    return this.byObject.get(entity);
+  }
+
+  /** Whether an entry needs a change whatever its navigations hold. */
+  hasOwnChange({ state, type, entity, snapshot }: Entry): boolean {
+    return (
+      state !== 'stored' || mapperOf(type).differs(entity, snapshot) || strangersOn(type, entity).length > 0
+    );
+  }
+
+  ofEntry(entry: Entry): Change {
+    const { type, entity, state, snapshot } = entry;
+    let change = this.byObject.get(entity);
+    if (change) return change;
+    const isNew = state === 'added' || state === 'discarded';
+    change = this.register(new Change(type, isNew ? 'insert' : 'keep', snapshot, entity, entry));
+    if (isNew) captureNew(change);
+    else if (this.hasOwnChange(entry)) captureStored(change, entity);
+    if (state === 'deleted' || state === 'discarded') change.remove();
+    return change;
+  }
+
+  /** For an entity that a navigation reached, or a join row. */
+  ofNew(type: EntityType, entity?: object): Change {
+    const change = this.register(new Change(type, 'insert', [], entity));
+    captureNew(change);
+    return change;
+  }
+
+  /** The one change for a stored row, tracked or not. */
+  ofStored({ type, snapshot }: StoredEntity): Change {
+    const token = tokenOf(type, snapshot);
+    const entry = this.tracker.identitiesOf(type).get(token);
+    if (entry) return this.ofEntry(entry);
+    let known = this.untracked.get(type.root);
+    if (!known) this.untracked.set(type.root, (known = new Map()));
+    let change = known.get(token);
+    if (!change) known.set(token, (change = this.register(new Change(type, 'keep', snapshot))));
+    return change;
+  }
+
+  entriesOf(type: EntityType): readonly Entry[] {
+    this.entriesByRoot ??= groupBy(this.entries, (entry) => entry.type.root);
+    return this.entriesByRoot.get(type.root) ?? [];
+  }
+
+  /** The tracked, stored principal that a dependent with these cells points at. */
+  storedPrincipal(relationship: Relationship, cells: readonly Cell[]): Change | undefined {
+    const { principal, principalKey, foreignKey } = relationship;
+    const token = tokenAt(cells, indexesOf(foreignKey));
+    if (token === undefined) return undefined;
+    const entry =
+      principalKey === principal.key
+        ? this.tracker.identitiesOf(principal).get(token as KeyToken)
+        : this.alternateKeyIndex(relationship).get(token);
+    return entry && isSubtype(entry.type, principal) ? this.ofEntry(entry) : undefined;
+  }
+
+  /** Likewise among the entities to insert. Call it only once their keys are final. */
+  newPrincipal(
+    { principal, principalKey, foreignKey }: Relationship,
+    cells: readonly Cell[],
+  ): Change | undefined {
+    const token = tokenAt(cells, indexesOf(foreignKey));
+    if (token === undefined) return undefined;
+    let index = this.newByKey.get(principalKey);
+    if (!index) {
+      const owner = principalKey[0].declaringType.root;
+      const candidates = this.changes.filter(
+        ({ action, type }) => action === 'insert' && type.root === owner,
+      );
+      index = indexBy(candidates, ({ type, after }) => keyOf(type, after, principalKey));
+      this.newByKey.set(principalKey, index);
+    }
+    const found = index.get(token);
+    return found && isSubtype(found.type, principal) ? found : undefined;
+  }
+
+  private alternateKeyIndex({ principal, principalKey }: Relationship): Map<CellToken, Entry> {
+    let index = this.storedByAlternateKey.get(principalKey);
+    if (!index) {
+      index = indexBy(this.entriesOf(principal), ({ type, snapshot }) => keyOf(type, snapshot, principalKey));
+      this.storedByAlternateKey.set(principalKey, index);
+    }
+    return index;
+  }
+
+  private register(change: Change): Change {
+    this.changes.push(change);
+    if (change.entity) this.byObject.set(change.entity, change);
+    return change;
+  }
+}
+
+/** Siblings use the same indexes for different properties, hence the check of the type. */
+function keyOf(type: EntityType, cells: readonly Cell[], key: readonly Property[]): CellToken | undefined {
+  const holdsKey = key.every((property) => type.properties[property.index] === property);
+  return holdsKey ? tokenAt(cells, indexesOf(key)) : undefined;
+}
+
+function indexBy<T>(items: readonly T[], tokenOfItem: (item: T) => CellToken | undefined): Map<CellToken, T> {
+  const index = new Map<CellToken, T>();
+  for (const item of items) {
+    const token = tokenOfItem(item);
+    if (token !== undefined) index.set(token, item);
+  }
+  return index;
+}

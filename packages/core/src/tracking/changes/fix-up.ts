@@ -1,0 +1,138 @@
+import {
+  type EntityType,
+  isCollection,
+  isSubtype,
+  type Navigation,
+  type Relationship,
+} from '../../model/entity-model';
+import { ensure, groupBy } from '../collections';
+import type { Entry, Related } from '../entry';
+import type { Journal } from '../journal';
+import { type Members, readNavigation } from '../members';
+import type { Change } from './change';
+import type { ChangeSet } from './change-set';
+
+interface Move {
+  readonly holder: Change;
+  readonly navigation: Navigation;
+  /** Null clears a reference, and undefined unloads it. */
+  readonly member: object | null | undefined;
+  readonly leaves: boolean;
+}
+
+/** The edits that bring every loaded navigation in line with the saved foreign keys. */
+export class FixUp {
+  private readonly moves: Move[] = [];
+  private readonly pairNavigations = new Map<EntityType, Navigation[]>();
+
+  /** Call before the tracker takes the changes, while old principals can still be found. */
+  constructor(private readonly changeSet: ChangeSet) {
+    for (const change of changeSet.changes) {
+      if (change.type.foreignKeys.length === 0) continue;
+      if (change.entity) this.followForeignKeys(change);
+      if (change.action !== 'keep') this.followJoinRow(change);
+    }
+  }
+
+  private followForeignKeys(dependent: Change): void {
+    const { isGone, isNew, type } = dependent;
+    for (const relationship of type.foreignKeys) {
+      const link = dependent.findLink(relationship);
+      if (!link && !isGone) continue;
+      const previous = isNew ? undefined : this.changeSet.storedPrincipal(relationship, dependent.before);
+      const next = link?.principal;
+      if (previous && (isGone || previous !== next)) this.moveMember(previous, relationship, dependent, true);
+      if (next && isGone) this.moveMember(next, relationship, dependent, true);
+      if (isGone) continue;
+      if (next && (!link.via || link.via.kind === 'principal'))
+        this.moveMember(next, relationship, dependent, false);
+
+      const navigation = relationship.toPrincipal && type.navigations[relationship.toPrincipal.index];
+      if (navigation && !(next && dependent.related?.[navigation.index])) {
+        this.moves.push({ holder: dependent, navigation, member: next && next.entity, leaves: false });
+      }
+    }
+  }
+
+  private moveMember(holder: Change, relationship: Relationship, dependent: Change, leaves: boolean): void {
+    for (const navigation of holder.type.navigations) {
+      const { kind, target } = navigation;
+      if (navigation.relationship !== relationship || kind === 'principal' || kind === 'manyToMany') continue;
+      if (isSubtype(dependent.type, target))
+        this.moves.push({ holder, navigation, member: dependent.entity, leaves });
+    }
+  }
+
+  private followJoinRow(row: Change): void {
+    const end = (relationship: Relationship): Change | undefined =>
+      row.findLink(relationship)?.principal ?? this.changeSet.storedPrincipal(relationship, row.after);
+    for (const navigation of ensure(this.pairNavigations, row.type, (type) => pairNavigationsThrough(type))) {
+      const holder = end(navigation.relationship);
+      const member = end(navigation.onward as Relationship);
+      if (!holder || !member?.entity) continue;
+      if (!isSubtype(holder.type, navigation.declaringType) || !isSubtype(member.type, navigation.target))
+        continue;
+      // The user's own edit may have used another object for the same row.
+      if (!row.isGone && this.changeSet.relinked.get(holder)?.get(member)?.includes(navigation)) continue;
+      this.moves.push({ holder, navigation, member: member.entity, leaves: row.isGone });
+    }
+  }
+
+  /** Call once every surviving entity has its entry. */
+  apply(journal: Journal): void {
+    const collections = new Map<Entry, Move[]>();
+    for (const move of this.moves) {
+      const { entity, entry: known, isGone } = move.holder;
+      const entry = known ?? (entity && this.changeSet.tracker.entryOf(entity));
+      if (!entry || isGone) continue;
+      if (isCollection(move.navigation)) ensure(collections, entry, (): Move[] => []).push(move);
+      else moveReference(entry, move, journal);
+    }
+    for (const [entry, moves] of collections) {
+      for (const [navigation, group] of groupBy(moves, (move) => move.navigation)) {
+        editCollection(entry, navigation, group, journal);
+      }
+    }
+  }
+}
+
+function pairNavigationsThrough(joinType: EntityType): Navigation[] {
+  const candidates = joinType.foreignKeys.flatMap(({ principal }) =>
+    principal.concreteTypes.flatMap((t) => t.navigations),
+  );
+  return [...new Set(candidates)].filter(
+    ({ kind, relationship }) => kind === 'manyToMany' && joinType.foreignKeys.includes(relationship),
+  );
+}
+
+function moveReference(entry: Entry, { navigation, member, leaves }: Move, journal: Journal): void {
+  if (leaves && readNavigation(entry.entity, navigation) !== member) return;
+  const value = leaves ? null : member;
+  journal.assign(entry.entity as Members, navigation.name, value);
+  remember(entry, navigation.index, value, journal);
+}
+
+function editCollection(
+  entry: Entry,
+  navigation: Navigation,
+  moves: readonly Move[],
+  journal: Journal,
+): void {
+  const original = entry.related?.[navigation.index];
+  const members = readNavigation(entry.entity, navigation);
+  if (!Array.isArray(original) || !Array.isArray(members)) return;
+  const joining = moves.filter(({ leaves }) => !leaves).map(({ member }) => member as object);
+  const leaving = new Set(moves.filter(({ leaves }) => leaves).map(({ member }) => member as object));
+  for (const member of joining) leaving.delete(member);
+  journal.edit(members as object[], leaving, joining);
+  const kept = (original as object[]).filter((member) => !leaving.has(member));
+  remember(entry, navigation.index, [...new Set(kept.concat(joining))], journal);
+}
+
+/** Records what a navigation holds now that it is in step with the database. */
+export function remember(entry: Entry, index: number, value: Related, journal: Journal): void {
+  const related = (entry.related ??= []);
+  const previous = related[index];
+  related[index] = value;
+  if (journal.recording) journal.onUndo(() => void (related[index] = previous));
+}

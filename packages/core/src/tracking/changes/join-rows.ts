@@ -1,0 +1,93 @@
+import type { EntityType, Navigation, Property, Relationship } from '../../model/entity-model';
+import type { Stored } from '../../values/value-type';
+import { append, ensure, groupBy } from '../collections';
+import type { Snapshot } from '../snapshot';
+import { ownCell } from './capture';
+import { type Cell, type CellToken, tokenAt } from './cell';
+import { type Change, problemWith } from './change';
+import type { ChangeSet } from './change-set';
+import type { PairEdit } from './scan-navigations';
+import { indexesOf, profileOf } from './type-profile';
+
+/** Turns edits of many-to-many collections into join rows, once however many sides tell of a pair. */
+export function resolveJoinRows(changeSet: ChangeSet, edits: readonly PairEdit[]): void {
+  const seenByType = new Map<EntityType, Map<string, Set<CellToken | undefined>>>();
+  for (const [navigation, group] of groupBy(edits, (edit) => edit.navigation)) {
+    const type = navigation.relationship.dependent;
+    const by = pairProperties(navigation);
+    const places = indexesOf(by);
+    const seen = ensure(
+      ensure(seenByType, type, () => new Map()),
+      places.join(),
+      () => {
+        const added = changeSet.changes.filter(
+          (change) => change.type === type && change.action === 'insert',
+        );
+        return new Set(added.map(({ after }) => tokenAt(after, places)));
+      },
+    );
+    const unlinked: Stored[][] = [];
+    for (const edit of group) {
+      const cells = pairCells(changeSet, edit);
+      if (!cells) continue;
+      append(
+        ensure(changeSet.relinked, edit.owner, () => new Map()),
+        edit.member,
+        navigation,
+      );
+      const token = tokenAt(cells, places);
+      if (seen.has(token)) continue;
+      seen.add(token);
+      if (edit.joined) join(changeSet, edit, cells);
+      else if (type.entityClass) unlinked.push(places.map((index) => cells[index] as Stored));
+      else changeSet.ofStored({ type, snapshot: cells as Snapshot }).remove();
+    }
+    if (unlinked.length > 0) changeSet.unlinks.push({ type, by, values: unlinked });
+  }
+}
+
+function pairProperties({ relationship, onward }: Navigation): Property[] {
+  return [...new Set([...relationship.foreignKey, ...(onward?.foreignKey ?? [])])].sort(
+    (a, b) => a.index - b.index,
+  );
+}
+
+function ends({ navigation, owner, member }: PairEdit): [Relationship, Change][] {
+  return [
+    [navigation.relationship, owner],
+    [navigation.onward as Relationship, member],
+  ];
+}
+
+function pairCells(changeSet: ChangeSet, edit: PairEdit): Cell[] | undefined {
+  if (edit.joined && (edit.owner.isGone || edit.member.isGone)) return undefined;
+  const cells = new Array<Cell>(edit.navigation.relationship.dependent.properties.length).fill(undefined);
+  for (const [{ foreignKey, principalKey }, end] of ends(edit)) {
+    for (const [part, { index, name }] of foreignKey.entries()) {
+      const cell = end.after[principalKey[part].index];
+      const missing = cell === undefined || cell === null;
+      if (missing || (cells[index] !== undefined && cells[index] !== cell)) {
+        const fault = missing ? `has no ${principalKey[part].name}` : `disagrees about ${name}`;
+        const message = `links to a ${edit.member.type.name}, but one of the pair ${fault}. Give both matching keys.`;
+        const { owner, navigation } = edit;
+        changeSet.problems.push(
+          problemWith(owner.type, 'conflictingRelationship', navigation.name, message, owner.entity),
+        );
+        return undefined;
+      }
+      cells[index] = cell;
+    }
+  }
+  return cells;
+}
+
+function join(changeSet: ChangeSet, edit: PairEdit, cells: readonly Cell[]): void {
+  const type = edit.navigation.relationship.dependent;
+  const row = changeSet.ofNew(type, type.entityClass && type.create());
+  for (const profile of profileOf(type).properties) {
+    const { index } = profile.property;
+    if (cells[index] !== undefined) row.after[index] = cells[index];
+    else if (profile.inForeignKey) row.after[index] ??= ownCell(row, profile, row.values?.[index]);
+  }
+  for (const [relationship, end] of ends(edit)) row.link(relationship).principal = end;
+}

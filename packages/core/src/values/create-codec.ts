@@ -46,6 +46,7 @@ function converting(converter: Converter, column: Codec): Codec {
   return {
     type: column.type,
     plain: false,
+    converted: true,
     write,
     read,
     problem(value: unknown): string | undefined {

@@ -4,7 +4,7 @@ import type { MatchMode } from '../tree';
 export interface PatternSyntax {
   readonly anyText: string;
   readonly anyCharacter: string;
-  escape(text: string): string;
+  readonly escape: (text: string) => string;
 }
 
 export function likeSyntax(escapeCharacter: string): PatternSyntax {

@@ -6,6 +6,10 @@ import { addType, lineage } from '../draft-types';
 import { chainOf, type Layer, nameOfClass } from './catalog';
 import { type Declaration, declare } from './declaration';
 
+const STORAGE_TWINS = ['table', 'view', 'splitTable', 'partialOf', 'discriminatorValue'];
+/** These decide which classes are entities, and how they are read, so they must be said of the class up front. */
+const EARLY_TWINS = ['inheritance', 'partialOf', 'notMapped', 'factory'] as const;
+
 /** Finds the entity classes, and arranges them in hierarchies. */
 export function discoverEntities(model: DraftModel): void {
   const classes = reachableClasses(model);
@@ -101,7 +105,7 @@ function addNamedSet(
     setName,
     declaration,
   });
-  for (const name of ['inheritance', 'partialOf', 'notMapped', 'factory'] as const) {
+  for (const name of EARLY_TWINS) {
     if (type.settings.get(name) === undefined) continue;
     model.problems.report(
       'inapplicableOption',
@@ -129,8 +133,7 @@ function declareEntity(model: DraftModel, lent: readonly Layer[], own: Layer, ba
     convention.entity?.({ entityClass: own.of, members, configure });
   }
   for (const { twin, member, convention } of annotations) {
-    if (member !== undefined || !['inheritance', 'partialOf', 'notMapped', 'factory'].includes(twin))
-      continue;
+    if (member !== undefined || !EARLY_TWINS.some((early) => early === twin)) continue;
     problems.report(
       'inapplicableOption',
       { name: nameOfClass(own.of) },
@@ -141,6 +144,16 @@ function declareEntity(model: DraftModel, lent: readonly Layer[], own: Layer, ba
 }
 
 function checkLender({ catalog, problems }: DraftModel, lender: Class): void {
+  const misdirected = catalog
+    .layerOf(lender)
+    .statements.find(({ twin, source }) => source.origin === 'fluent' && STORAGE_TWINS.includes(twin));
+  if (misdirected) {
+    problems.report(
+      'baseOutsideModel',
+      { name: nameOfClass(lender) },
+      `has .${misdirected.twin}(), but is no entity. Configure it with model.entity(), or remove that.`,
+    );
+  }
   const strategy = catalog.classSetting(lender, 'inheritance') ?? 'none';
   if (strategy === 'none' && !catalog.classSetting(lender, 'discriminator')) return;
   problems.report(

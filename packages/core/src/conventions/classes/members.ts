@@ -6,6 +6,7 @@ import { sameSetting } from '../settings';
 import { COLUMN_SETTINGS, END_SETTINGS, keepApplicable, KEY_SETTINGS } from './applicable';
 import { nameOfClass } from './catalog';
 import type { DeclaredMember } from './declaration';
+import { isList, isUnmappedValue } from './owned-class';
 import { addOwnedMember } from './owned-values';
 
 /** Sorts each class's members into properties, navigations and owned values. */
@@ -29,12 +30,6 @@ export function mapMembers(model: DraftModel): void {
         type.unnamedEnds.push({ name, declaringType: type, target, many: false, settings, unnamed: true });
     }
   }
-}
-
-export function isUnmappedValue({ catalog }: DraftModel, { annotated, hints }: DeclaredMember): boolean {
-  if (annotated || typeof hints.initial !== 'object' || hints.initial === null) return false;
-  const made: unknown = hints.initial.constructor;
-  return typeof made === 'function' && catalog.classSetting(made as Class, 'notMapped') === true;
 }
 
 function ignoreMember({ problems }: DraftModel, type: DraftType, name: string): void {
@@ -67,7 +62,7 @@ function addMember(model: DraftModel, type: DraftType, member: DeclaredMember): 
     const many = role === 'collection';
     const further = many ? (['joinTable', 'through', 'via', 'orderBy'] as const) : KEY_SETTINGS;
     keepApplicable(model.problems, subject, settings, `a ${role}`, [...END_SETTINGS, ...further]);
-    if (!many && Array.isArray(hints.initial)) {
+    if (!many && isList(member)) {
       model.problems.report('wrongNavigationKind', subject, 'holds an array. Use @Collection() for it.');
     }
     const target = targetOf(model, type, subject, settings.get('target'));

@@ -3,7 +3,6 @@ import type { DraftModel } from '../draft';
 import type { Subject } from '../problems';
 import { chainOf, nameOfClass } from './catalog';
 import { type Declaration, type DeclaredMember, declare } from './declaration';
-import { isUnmappedValue } from './members';
 
 /** A fresh declaration of an owned member's class. `within` lists the owned classes around the member. */
 export function declareOwned(
@@ -58,4 +57,11 @@ export function declareOwned(
 export function isList({ settings, hints }: DeclaredMember): boolean {
   const emittedArray = typeof hints.emitted === 'function' && hints.emitted.name === 'Array';
   return settings.get('array') ?? (Array.isArray(hints.initial) || emittedArray);
+}
+
+/** A bare field that holds an instance of a `@NotMapped()` class. */
+export function isUnmappedValue({ catalog }: DraftModel, { annotated, hints }: DeclaredMember): boolean {
+  if (annotated || typeof hints.initial !== 'object' || hints.initial === null) return false;
+  const made: unknown = hints.initial.constructor;
+  return typeof made === 'function' && catalog.classSetting(made as Class, 'notMapped') === true;
 }

@@ -1,3 +1,4 @@
+import type { Source } from '../../model/entity-model';
 import { COLUMN_SETTINGS } from '../classes/applicable';
 import { targetOf } from '../classes/members';
 import type { DraftModel, DraftNavigation, DraftProperty, DraftType } from '../draft';
@@ -7,6 +8,7 @@ import {
   findOwned,
   findProperty,
   keyOf,
+  lineage,
   propertiesOf,
 } from '../draft-types';
 import { memberOf } from '../problems';
@@ -15,6 +17,8 @@ import { columnNameOf } from '../tables/columns';
 import { sameSetting } from '../settings';
 import { isVersion } from './generation';
 import { kindOf } from './value-types';
+
+const PARTIAL_SETTINGS = ['partialOf', 'table', 'view', 'schema', 'keyParts', 'factory'];
 
 /** A partial class takes everything about its members from the entity that it is a part of. */
 export function copyIntoPartials(model: DraftModel): void {
@@ -60,14 +64,11 @@ function refuseStranger({ problems }: DraftModel, partial: DraftType, name: stri
 }
 
 function checkClass({ problems }: DraftModel, partial: DraftType, whole: DraftType): void {
-  const { indexes, checks, splits, foreignKeys } = partial.rules;
-  const stated = partial.settings.entries().map(([name]) => name);
-  const shared = (rule: { scope: string; properties?: readonly string[] }): boolean =>
-    rule.scope !== '' || rule.properties?.length === 0 || lends(partial, whole);
+  // What both classes get from one base, or one owned class, is already part of the table.
+  const shared = new Set(lineage(whole).flatMap(tableRulesOf));
   const shapesTable =
-    stated.some((name) => !['partialOf', 'table', 'view', 'schema', 'keyParts', 'factory'].includes(name)) ||
-    ![...indexes, ...checks, ...splits].every(shared) ||
-    (foreignKeys.length > 0 && !lends(partial, whole));
+    partial.settings.entries().some(([name]) => !PARTIAL_SETTINGS.includes(name)) ||
+    tableRulesOf(partial).some((source) => !shared.has(source));
   if (shapesTable) {
     problems.report(
       'invalidPartial',
@@ -77,16 +78,10 @@ function checkClass({ problems }: DraftModel, partial: DraftType, whole: DraftTy
   }
 }
 
-/** Classes with a base in common, or one of which extends the other, get the same annotations from it. */
-function lends({ entityClass: partial }: DraftType, { entityClass: whole }: DraftType): boolean {
-  for (
-    let above: unknown = partial;
-    typeof above === 'function' && above.prototype;
-    above = Object.getPrototypeOf(above)
-  ) {
-    if (above === whole || whole?.prototype instanceof above) return true;
-  }
-  return false;
+function tableRulesOf({ rules }: DraftType): (Source | undefined)[] {
+  const splits = rules.splits.filter(({ properties }) => properties.length > 0);
+  const foreignKeys = rules.foreignKeys.map(({ settings }) => settings.setting('target'));
+  return [...rules.indexes, ...rules.checks, ...splits, ...foreignKeys].map((rule) => rule?.source);
 }
 
 function counterpart(model: DraftModel, partial: DraftType, original: DraftProperty): DraftProperty {

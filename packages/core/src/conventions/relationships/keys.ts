@@ -1,5 +1,5 @@
 import type { DraftModel, DraftNavigation, DraftProperty, DraftType } from '../draft';
-import { addHiddenProperty, isView } from '../draft-types';
+import { addHiddenProperty, findNavigation, isView } from '../draft-types';
 import { append, complete, distinct } from '../lists';
 import { looseName } from '../naming';
 import { listNames } from '../problems';
@@ -39,7 +39,7 @@ export function settleKeys(model: DraftModel): void {
   const ready: DraftType[] = [];
   for (const [type, parts] of partsOf) {
     const principals = new Set(
-      parts.filter(isReference).flatMap((end) => (end.settings.get('principalKey') ? [] : [end.target.root])),
+      parts.filter(isReference).flatMap((end) => (needsKeyOfTarget(end) ? [end.target.root] : [])),
     );
     for (const principal of principals) {
       if (partsOf.has(principal)) append(waiting, principal, type);
@@ -69,6 +69,10 @@ export function settleKeys(model: DraftModel): void {
 
 function isReference(part: KeyPart): part is DraftNavigation {
   return 'target' in part;
+}
+
+function needsKeyOfTarget({ settings, target }: DraftNavigation): boolean {
+  return settings.get('principalKey')?.some((name) => findNavigation(target, name)) ?? true;
 }
 
 function declaredParts(type: DraftType): KeyPart[] {

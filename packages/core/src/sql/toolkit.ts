@@ -1,3 +1,35 @@
 // The parts that drivers are built from.
 export { naturalDatetime, naturalInteger, standardDecoder, type Decoder } from './wire/wire-decoders';
 export { booleanToBit, bytesToBuffer, unchanged, type Encoder } from './wire/wire-encoders';
+export { BaseConnection, CURSOR_ROWS, emptyResult, type Cursor } from './connections/base-connection';
+export { BaseDriver } from './connections/base-driver';
+export {
+  connectionFailed,
+  connectionLost,
+  constraintViolation,
+  databaseError,
+  invalidOptions,
+  poolExhausted,
+  transactionFailure,
+} from './connections/database-errors';
+export { StatementCache } from './connections/statement-cache';
+export type { TransactionControl } from './connections/transaction-control';
+export { isolationClause } from './connections/isolation-levels';
+export { BaseSchema, storedTables, type LiveObject, type LiveReference } from './ddl/base-schema';
+export { creationOrder } from './ddl/creation-order';
+export { derivedName, tableKey } from './ddl/names';
+export { keysAndIndexes, limitProblems, type SchemaLimits } from './ddl/schema-limits';
+export type { SqlSpelling } from './ddl/sql-spelling';
+export { SEQUENCE_COLUMN } from './ddl/table-definitions';
+export { BaseRowWriter } from './writing/base-row-writer';
+export {
+  parametersPerRow,
+  variesByRow,
+  type AnyBatch,
+  type AnyMatch,
+  type BatchLimits,
+} from './writing/batches';
+export { highestOf, keyNotGenerated, keyRun } from './writing/key-runs';
+export { Parameters } from './writing/parameters';
+export type { GivenRows } from './writing/row-conditions';
+export { RowStatements, type GivenColumn, type LiveForeignKey } from './writing/row-statements';

@@ -1,0 +1,14 @@
+import type { Statement } from '../driver';
+
+export type TransactionControl = 'begin' | 'commit' | 'rollback';
+
+const CONTROL =
+  /^\s*(?:(begin(?!\s+not\s+atomic)|start\s+transaction)|(commit|end)|rollback(?!(?:\s+\w+)?\s+to\b))\b/i;
+
+/** Whether a statement starts or ends a transaction. One about a savepoint does neither. */
+export function transactionControl(statement: Statement): TransactionControl | undefined {
+  const match = statement.parameters.length === 0 ? CONTROL.exec(statement.sql) : null;
+  if (!match) return undefined;
+  if (match[1]) return 'begin';
+  return match[2] ? 'commit' : 'rollback';
+}

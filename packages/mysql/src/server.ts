@@ -1,0 +1,11 @@
+/** What the row writer must know of the server. */
+export interface Server {
+  readonly mariadb: boolean;
+  /** The most bytes that one statement may take. More would make the server close the connection. */
+  readonly maxPacket: number;
+  /** Whether the rows of one INSERT are sure to get an unbroken run of keys. */
+  readonly consecutiveKeys: boolean;
+}
+
+/** Assumed until the first connection, and true of any server. */
+export const UNKNOWN_SERVER: Server = { mariadb: false, maxPacket: 1024 * 1024, consecutiveKeys: false };

@@ -1,0 +1,63 @@
+import { invalidOptions } from '@keyweave/core/driver';
+import type { PoolConnection } from 'mysql2';
+import { queryOptions } from './results';
+import type { Server } from './server';
+
+export type SettingValues = Record<string, string | number>;
+
+/**
+ * The mode is replaced and not added to, since others change how SQL is read. It refuses what does not fit,
+ * and lets a key be 0.
+ */
+const SETTINGS: SettingValues = {
+  time_zone: '+00:00',
+  sql_mode: 'NO_AUTO_VALUE_ON_ZERO,STRICT_ALL_TABLES,ERROR_FOR_DIVISION_BY_ZERO,NO_ENGINE_SUBSTITUTION',
+  autocommit: 1,
+  foreign_key_checks: 1,
+  sql_notes: 1,
+};
+
+const FACTS = ['version', 'max_allowed_packet', 'innodb_autoinc_lock_mode', 'character_set_client'];
+const READ = `SELECT ${[...FACTS, ...Object.keys(SETTINGS)].map((name) => `@@${name}`).join(', ')}`;
+const FOUND_ROWS = 2;
+
+export function sendText(client: PoolConnection, sql: string): Promise<unknown> {
+  return new Promise((resolve, reject) => {
+    client.query(queryOptions({ sql, parameters: [] }), (error, result) =>
+      error ? reject(error) : resolve(result),
+    );
+  });
+}
+
+export async function applySettings(client: PoolConnection, settings: SettingValues): Promise<void> {
+  const assignments = Object.entries(settings).map(([name, value]) => `${name} = ${client.escape(value)}`);
+  await sendText(client, `SET ${assignments.join(', ')}`);
+}
+
+/** Changes the settings that differ from ours, and gives the values that they had, if any. */
+export async function prepareSession(
+  client: PoolConnection,
+): Promise<{ server: Server; previous?: SettingValues }> {
+  const [[version, maxPacket, lockMode, characterSet, ...values]] = (await sendText(client, READ)) as (
+    string | number
+  )[][];
+  if (characterSet !== 'utf8mb4') {
+    throw invalidOptions(
+      'The MySQL connection must use utf8mb4, or text would be lost. Remove its charset option.',
+    );
+  }
+  if (!((client.config as { clientFlags?: number }).clientFlags! & FOUND_ROWS)) {
+    throw invalidOptions(
+      'The MySQL connection must count the rows that an update finds. Remove -FOUND_ROWS from its flags.',
+    );
+  }
+  const server = {
+    mariadb: /mariadb/i.test(String(version)),
+    maxPacket: Number(maxPacket),
+    consecutiveKeys: Number(lockMode) < 2,
+  };
+  const current = Object.keys(SETTINGS).map((name, index) => [name, values[index]] as const);
+  if (current.every(([name, value]) => value === SETTINGS[name])) return { server };
+  await applySettings(client, SETTINGS);
+  return { server, previous: Object.fromEntries(current) };
+}

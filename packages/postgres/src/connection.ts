@@ -1,0 +1,116 @@
+import type { KeyweaveError } from '@keyweave/core';
+import {
+  BaseConnection,
+  transactionFailure,
+  type Cursor,
+  type Statement,
+  type StatementResult,
+  type TransactionControl,
+} from '@keyweave/core/driver';
+import type { DatabaseError, PoolClient, QueryArrayResult } from 'pg';
+import { PostgresCursor } from './cursor';
+import { translateError } from './errors';
+import { NamedStatements, noteSchemaChange } from './named-statements';
+import { naturalTypes, wireTypes } from './result-types';
+import { applySettings, prepareSession, type SettingValues } from './session-settings';
+
+const WRITES = new Set(['INSERT', 'UPDATE', 'DELETE', 'MERGE']);
+/** The errors of a prepared statement that the server has forgotten, or whose tables have changed. */
+const OUTDATED = /^(?:0A000|26000|42804|42883)$/;
+/** The same, or just a bad value: a parameter keeps its type when its column is widened. */
+const MAYBE_OUTDATED = /^22(?:003|P02)$/;
+
+export class PostgresConnection extends BaseConnection {
+  private readonly named?: NamedStatements;
+  private settingsToRestore?: SettingValues;
+  private changedSchema = false;
+
+  constructor(
+    private readonly client: PoolClient,
+    private readonly onReleased: () => void,
+  ) {
+    super();
+    this.named = NamedStatements.of(client);
+    client.on('error', this.onConnectionError);
+  }
+
+  /** A client of the user's own pool goes back to it as it came. */
+  async prepare(borrowed: boolean): Promise<void> {
+    try {
+      const previous = await prepareSession(this.client);
+      if (borrowed && previous.length > 0) this.settingsToRestore = previous;
+    } catch (error) {
+      this.client.release(true);
+      throw error;
+    }
+  }
+
+  protected run(statement: Statement, control?: TransactionControl): Promise<StatementResult> {
+    if (!statement.reusable || !this.named) return this.send(statement, undefined, control);
+    const name = this.named.find(statement.sql);
+    if (name === undefined) return this.send(statement, this.named.add(statement.sql), control);
+    return this.send(statement, name, control).catch((error: Partial<DatabaseError>) => {
+      if (OUTDATED.test(error.code ?? '')) noteSchemaChange();
+      else if (MAYBE_OUTDATED.test(error.code ?? '')) this.named?.delete(statement.sql);
+      else throw error;
+      if (this.inTransaction) throw error;
+      return this.run(statement, control);
+    });
+  }
+
+  protected openCursor(statement: Statement): Cursor {
+    return new PostgresCursor(this.client, statement);
+  }
+
+  protected translate(error: unknown): KeyweaveError {
+    return translateError(error);
+  }
+
+  /** The server itself refuses statements after any other error, until a rollback. */
+  protected transactionSurvived(control?: TransactionControl): boolean {
+    return control !== 'commit';
+  }
+
+  protected giveBack(inDoubt: boolean): void {
+    // Other connections see the change only now that it is committed.
+    if (this.changedSchema) noteSchemaChange();
+    if (inDoubt || !this.settingsToRestore) return this.returnToPool(inDoubt);
+    applySettings(this.client, this.settingsToRestore).then(
+      () => this.returnToPool(false),
+      () => this.returnToPool(true),
+    );
+  }
+
+  private returnToPool(destroy: boolean): void {
+    this.client.off('error', this.onConnectionError);
+    this.client.release(destroy);
+    this.onReleased();
+  }
+
+  private send(statement: Statement, name?: string, control?: TransactionControl): Promise<StatementResult> {
+    const query = {
+      text: statement.sql,
+      values: statement.parameters as unknown[],
+      name,
+      rowMode: 'array' as const,
+      types: statement.natural ? naturalTypes : wireTypes,
+    };
+    return new Promise((resolve, reject) => {
+      this.client.query(query, (error: Error | null, result: QueryArrayResult | QueryArrayResult[]) => {
+        if (error) return reject(error);
+        // A script of several statements answers for its last.
+        const { command, rows, fields, rowCount } = Array.isArray(result)
+          ? result[result.length - 1]
+          : result;
+        if (control === 'commit' && command === 'ROLLBACK')
+          return reject(transactionFailure('transactionAborted'));
+        if (command === 'ALTER' || command === 'DROP') {
+          this.changedSchema = true;
+          noteSchemaChange();
+        }
+        const affected = WRITES.has(command) ? (rowCount ?? 0) : 0;
+        resolve({ rows, columns: fields.map((field) => field.name), affected });
+      });
+    });
+  }
+}

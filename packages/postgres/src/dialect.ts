@@ -1,0 +1,17 @@
+import { isolationClause, type Dialect } from '@keyweave/core/driver';
+import { PostgresQueryCompiler } from './query-compiler';
+import { PostgresRowWriter } from './row-writer';
+import { PostgresSchema } from './schema';
+import { postgresWire as wire } from './wire';
+
+export function postgresDialect(): Dialect {
+  const queries = new PostgresQueryCompiler(wire);
+  return {
+    name: 'postgres',
+    wire,
+    queries,
+    schema: new PostgresSchema(queries),
+    writer: new PostgresRowWriter(queries, wire),
+    begin: (isolation) => [isolation === undefined ? 'BEGIN' : `BEGIN ${isolationClause(isolation)}`],
+  };
+}

@@ -1,0 +1,18 @@
+import { invalidOptions, type Driver } from '@keyweave/core/driver';
+import type { Pool, PoolConfig } from 'pg';
+import { PostgresDriver } from './driver';
+
+/** The options of a `pg` pool. */
+export type PostgresOptions = PoolConfig;
+
+/** A driver for PostgreSQL, from a URL, the options of a `pg` pool, or such a pool. Connects on first use. */
+export function postgres(source: string | PostgresOptions | Pool): Driver {
+  if (typeof source === 'string' && /^(?:postgres(?:ql)?:\/\/|socket:|\/)/.test(source)) {
+    return new PostgresDriver({ connectionString: source });
+  }
+  // A single client also has `connect`, but cannot lend connections.
+  if (typeof source === 'object' && source !== null && (!('connect' in source) || 'totalCount' in source)) {
+    return new PostgresDriver(source);
+  }
+  throw invalidOptions('postgres() takes a postgres:// URL, the options of a pg pool, or a pg pool.');
+}

@@ -1,0 +1,73 @@
+import { emptyResult, StatementCache, type Statement, type StatementResult } from '@keyweave/core/driver';
+import type Sqlite from 'better-sqlite3';
+import { SqliteCursor } from './cursor';
+import { hasHugeNumber, makeNatural, narrowIntegers } from './result-values';
+
+interface Prepared {
+  readonly statement: Sqlite.Statement;
+  /** Absent when the statement gives no rows. */
+  readonly columns?: readonly string[];
+  readonly writes: boolean;
+  exactIntegers: boolean;
+}
+
+/** One open SQLite connection, with its prepared statements. */
+export class Handle {
+  private readonly cache = new StatementCache<Prepared>();
+
+  /** `cursors` holds those of every handle on the same database. */
+  constructor(
+    readonly database: Sqlite.Database,
+    private readonly cursors: Set<SqliteCursor>,
+  ) {}
+
+  run(statement: Statement, reusable: boolean | undefined): StatementResult {
+    const prepared =
+      reusable && !statement.natural ? this.cached(statement.sql) : this.prepare(statement.sql);
+    // A handle cannot write while it is reading.
+    if (prepared.writes && this.cursors.size > 0) this.freeCursors();
+    if (!prepared.columns) return emptyResult(prepared.statement.run(statement.parameters).changes);
+    const rows = this.read(prepared, statement.parameters);
+    if (statement.natural) makeNatural(rows, prepared.statement.columns());
+    return { rows, columns: prepared.columns, affected: prepared.writes ? rows.length : 0 };
+  }
+
+  /** `onFreed` is called when the cursor no longer needs this handle, unless opening it fails. */
+  openCursor(statement: Statement, onFreed?: () => void): SqliteCursor {
+    const cursor = new SqliteCursor(this.database, statement, (freed) => {
+      if (this.cursors.delete(freed)) onFreed?.();
+    });
+    if (cursor.open) this.cursors.add(cursor);
+    else onFreed?.();
+    return cursor;
+  }
+
+  private freeCursors(): void {
+    for (const cursor of this.cursors) if (cursor.database === this.database) cursor.readAhead();
+  }
+
+  /** Bigints are slow to make, so a query reads numbers, and reads again on meeting one that may be rounded. */
+  private read(prepared: Prepared, parameters: readonly unknown[]): unknown[][] {
+    if (!prepared.exactIntegers) {
+      const rows = prepared.statement.all(parameters) as unknown[][];
+      if (!hasHugeNumber(rows)) return rows;
+      prepared.statement.safeIntegers();
+      prepared.exactIntegers = true;
+    }
+    return narrowIntegers(prepared.statement.all(parameters) as unknown[][]);
+  }
+
+  private cached(sql: string): Prepared {
+    let prepared = this.cache.get(sql);
+    if (!prepared) this.cache.add(sql, (prepared = this.prepare(sql)));
+    return prepared;
+  }
+
+  private prepare(sql: string): Prepared {
+    const statement = this.database.prepare(sql);
+    if (!statement.reader) return { statement, writes: true, exactIntegers: false };
+    const writes = !statement.readonly;
+    statement.raw().safeIntegers(writes);
+    return { statement, columns: statement.columns().map(({ name }) => name), writes, exactIntegers: writes };
+  }
+}

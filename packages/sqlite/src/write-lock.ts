@@ -1,0 +1,45 @@
+import { transactionFailure } from '@keyweave/core/driver';
+
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+interface Waiter {
+  readonly resolve: () => void;
+  timer?: NodeJS.Timeout;
+}
+
+/** Queues this process's writers to one database, first come first served. */
+export class WriteLock {
+  private readonly waiters = new Set<Waiter>();
+  private heldSince?: number;
+
+  /** Fails only when one holder keeps the lock for the whole timeout: a queue that moves may be any length. */
+  acquire(timeoutMs: number): Promise<void> | undefined {
+    if (this.heldSince === undefined) {
+      this.heldSince = performance.now();
+      return undefined;
+    }
+    return new Promise((resolve, reject) => {
+      const waiter: Waiter = { resolve };
+      const wait = (milliseconds: number): void => {
+        waiter.timer = setTimeout(expire, Math.min(milliseconds, LONGEST_TIMER_MS));
+      };
+      const expire = (): void => {
+        const left = (this.heldSince ?? 0) + timeoutMs - performance.now();
+        if (left > 0) return wait(left);
+        this.waiters.delete(waiter);
+        reject(transactionFailure('lockTimeout'));
+      };
+      this.waiters.add(waiter);
+      wait(timeoutMs);
+    });
+  }
+
+  release(): void {
+    const [next] = this.waiters;
+    this.heldSince = next && performance.now();
+    if (!next) return;
+    this.waiters.delete(next);
+    clearTimeout(next.timer);
+    next.resolve();
+  }
+}

@@ -144,7 +144,9 @@ test('any fluent calls give a sound model or a ModelError, and nothing else', ()
         expectSound(
           modelOf(CLASSES, {
             configure: (model) =>
-              calls.forEach(([each, [method, parameters]]) => model.entity(each)[method](...parameters)),
+              calls.forEach(([each, [method, parameters]]) =>
+                model.entity<object>(each)[method](...parameters),
+              ),
           }),
         );
         accepted++;

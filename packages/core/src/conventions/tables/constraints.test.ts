@@ -127,7 +127,7 @@ test('generated names are shortened and kept apart by a stable hash', () => {
   class Second {
     id = 0;
     @Index() bC = 0;
-    ['ü'.repeat(40)] = 0;
+    üüüüüüüüüüüüüüüüüüüüüüüüüüüüüüüüüüüüüüüü = 0;
   }
   const [first, second] = modelOf([First, Second]).tables;
 

@@ -9,9 +9,9 @@ import {
   type DraftTable,
   givenName,
 } from './draft-table';
+import { isPlain } from './guarded-columns';
 import { addAlternateKey } from './identities';
 import { commonStore, otherUsers, type Placement, placementsOf } from './placement';
-import { mentions } from './row-expressions';
 
 interface Target {
   readonly principal: DraftTable;
@@ -182,19 +182,4 @@ function actionOf({ relationship, placement }: Claim): DeleteAction {
   return wanted === 'setNull' && clearsAll && fragments.every(({ row }) => row === 'required')
     ? 'setNull'
     : 'restrict';
-}
-
-/** MySQL refuses a referential action on a column that a check or a generated column depends on. */
-function isPlain(table: DraftTable, columns: readonly DraftColumn[]): boolean {
-  const dependents = [
-    ...table.checks.map(({ predicate }) => predicate),
-    ...table.indexes.flatMap(({ where }) => where ?? []),
-    ...[...table.columns.values()].flatMap(({ column }) => column.computedSql ?? []),
-  ];
-  return columns.every(
-    (draft) =>
-      !draft.column.type.values &&
-      !table.indexes.some((index) => index.where && index.columns.includes(draft)) &&
-      !dependents.some((expression) => mentions(expression, draft.column.name)),
-  );
 }

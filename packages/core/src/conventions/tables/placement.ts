@@ -47,7 +47,9 @@ export function otherUsers({ store, columns, fragments }: Placement): DraftType[
   const users = columns
     .filter(({ role }) => role !== 'key')
     .map(({ uses }) => new Set(uses.map(({ fragment }) => fragment.type)));
-  return store.concreteTypes.filter((type) => !own.has(type) && users.every((using) => using.has(type)));
+  return [...(users[0] ?? store.concreteTypes)].filter(
+    (type) => type.root === store.owner.root && !own.has(type) && users.every((using) => using.has(type)),
+  );
 }
 
 /**

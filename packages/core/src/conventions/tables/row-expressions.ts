@@ -34,13 +34,3 @@ export function onlyFor(rows: RowExpression | undefined, predicate: RowExpressio
     return operation('or', operation('ne', ...rows.operands), predicate);
   return operation('or', operation('not', rows), predicate);
 }
-
-/** Errs on the side of yes for raw SQL, which is not parsed. */
-export function mentions(expression: RowExpression | string, name: string): boolean {
-  if (typeof expression === 'string') return expression.toLowerCase().includes(name.toLowerCase());
-  if (expression.kind === 'column') return expression.name.toLowerCase() === name.toLowerCase();
-  if (expression.kind === 'literal') return false;
-  return (expression.kind === 'sql' ? expression.parts : expression.operands).some((part) =>
-    mentions(part, name),
-  );
-}

@@ -1,0 +1,34 @@
+import { hidePasswords } from './secrets';
+
+/** What a command found or did. */
+export interface Outcome {
+  /** For people. */
+  readonly text: string;
+  /** Printed in place of the text under `--json`. */
+  readonly json: object;
+  readonly exitCode?: number;
+}
+
+/** A command's result goes to standard output and all else to standard error, so that results can be piped. */
+export class Output {
+  constructor(readonly json: boolean) {}
+
+  /** Whether there is a person to ask. */
+  get interactive(): boolean {
+    return !this.json && process.stdin.isTTY === true && process.stderr.isTTY === true;
+  }
+
+  result({ text, json }: Outcome): void {
+    const printed = this.json ? JSON.stringify(json, bigintsAsText, 2) : text;
+    if (printed) process.stdout.write(printed.endsWith('\n') ? printed : `${printed}\n`);
+  }
+
+  /** Progress, a warning or an error. */
+  note(text: string): void {
+    process.stderr.write(`${hidePasswords(text)}\n`);
+  }
+}
+
+function bigintsAsText(_key: string, value: unknown): unknown {
+  return typeof value === 'bigint' ? String(value) : value;
+}

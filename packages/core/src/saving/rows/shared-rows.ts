@@ -17,6 +17,8 @@ export interface Guest {
 export class SharedRows {
   private readonly written = new Map<TableLayout, Map<CellToken | undefined, RowWrite>>();
   private readonly deleted = new Map<TableLayout, Set<CellToken | undefined>>();
+  /** The columns that only guests share, once one of them has given a value. */
+  private readonly suppliedByGuests = new Map<RowWrite, Set<number>>();
 
   /** `rows` has the owners' writes, and gains those of rows that only guests change. */
   constructor(
@@ -63,6 +65,11 @@ export class SharedRows {
     for (const slot of part.slots) {
       const { place, index } = slot;
       if (own.includes(place)) continue;
+      const supplied = ensure(this.suppliedByGuests, row, () => new Set<number>());
+      if (!this.isHosted(part, place) && supplied.size < supplied.add(place).size) {
+        own.push(place);
+        continue;
+      }
       const adopts = slot === part.version || change.values?.[index] === undefined;
       if (adopts) change.after[index] = row.after[place];
       else if (row.after[place] === undefined) own.push(place);
@@ -142,6 +149,13 @@ export class SharedRows {
       (place) =>
         layout.table.columns[place].computedSql === undefined &&
         !shared.some((part) => part.slots.some((slot) => slot.place === place)),
+    );
+  }
+
+  private isHosted({ layout }: FragmentLayout, place: number): boolean {
+    const parts = (sharersOf(this.model, layout.table) ?? []).flatMap((type) => fragmentLayoutsOf(this.model, type));
+    return parts.some(
+      (part) => part.layout === layout && part.fragment.row !== 'guest' && part.slots.some((slot) => slot.place === place),
     );
   }
 

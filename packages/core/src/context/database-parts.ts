@@ -1,0 +1,32 @@
+import { KeyweaveError } from '../errors/errors';
+import type { Dialect } from '../sql/dialect';
+import type { Session } from '../sql/driver';
+import type { Connections } from './connections';
+import type { Database } from './database';
+import type { Interceptor } from './interceptor';
+
+/** What contexts and tools need of a `Database`, kept off its public face. */
+export interface DatabaseParts {
+  readonly connections: Connections;
+  readonly interceptors: readonly Interceptor[];
+}
+
+export const databaseParts = new WeakMap<Database, DatabaseParts>();
+
+export function partsOf(database: Database): DatabaseParts {
+  const parts = databaseParts.get(database);
+  if (parts) return parts;
+  const message = 'Expected a Database. If this is one, two copies of @keyweave/core are loaded: keep one.';
+  throw new KeyweaveError('invalidOptions', message);
+}
+
+/** A tool's way to a database. */
+export interface DatabaseConnections {
+  readonly dialect: Dialect;
+  /** Runs the work on one connection that may write, outside any transaction. */
+  withSession<T>(work: (session: Session) => Promise<T>): Promise<T>;
+}
+
+export function connectionsOf(database: Database): DatabaseConnections {
+  return partsOf(database).connections;
+}

@@ -1,0 +1,128 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { buildModel } from '../conventions/build-model';
+import { KeyweaveError, MigrationError, TransactionError } from '../errors/errors';
+import type { Model } from '../model/entity-model';
+import { describeTable, sameTable } from '../model/table-model';
+import type { Driver, Session } from '../sql/driver';
+import { Connections, type StatementListener } from './connections';
+import { DbContext, type TransactionOptions } from './db-context';
+import { databaseParts } from './database-parts';
+import type { Interceptor } from './interceptor';
+import { isTransient, Transaction } from './transaction';
+
+type ModelOptions = Omit<Parameters<typeof buildModel>[0], 'checkSchema'>;
+
+export interface DatabaseOptions extends ModelOptions {
+  /** From `sqlite(…)`, `postgres(…)` or `mysql(…)`. */
+  readonly driver: Driver;
+  readonly interceptors?: readonly Interceptor[];
+}
+
+export interface DatabaseTransactionOptions<
+  Context extends DbContext = DbContext,
+> extends TransactionOptions {
+  /** How often to start again after a deadlock, a serialization failure or a connection lost before COMMIT. */
+  readonly retries?: number;
+  /** Makes the fresh context of each attempt. */
+  readonly context?: () => Context;
+}
+
+const FIRST_DELAY_MS = 10;
+const LONGEST_DELAY_MS = 1000;
+
+/** A model and the way to its database. Make one a process: it validates at once, and connects on first use. */
+export class Database {
+  readonly model: Model;
+  readonly #connections: Connections;
+
+  constructor(options: DatabaseOptions) {
+    const { driver, interceptors = [], ...modelOptions } = options;
+    if (typeof driver?.connect !== 'function') {
+      throw new KeyweaveError(
+        'invalidOptions',
+        "Database needs a driver, such as sqlite('app.db') or postgres(url).",
+      );
+    }
+    this.model = buildModel({
+      ...modelOptions,
+      checkSchema: (model) => driver.dialect.schema.problems(model),
+    });
+    this.#connections = new Connections(driver);
+    databaseParts.set(this, { connections: this.#connections, interceptors: [...interceptors] });
+  }
+
+  /** Creates the model's tables, and resolves to false when they all exist already. It never alters one. */
+  async ensureCreated(): Promise<boolean> {
+    const { schema } = this.#connections.dialect;
+    const create = async (session: Session): Promise<boolean> => {
+      const tables = this.model.tables.filter(({ kind }) => kind === 'table');
+      const existing = await schema.existing(session, this.model);
+      const missing = tables.filter((table) => !existing.some((found) => sameTable(found, table)));
+      if (missing.length === 0) return false;
+      if (existing.length > 0) {
+        const message =
+          `The database has some of the model's tables but lacks ${missing.map(describeTable).join(', ')}. ` +
+          'Use a migration to add them, or ensureDeleted() to start again.';
+        throw new MigrationError('partialSchema', message);
+      }
+      for (const sql of schema.create(this.model)) await session.execute({ sql, parameters: [] });
+      return true;
+    };
+    return schema.transactional
+      ? Transaction.run(this.#connections, undefined, create)
+      : this.#connections.withSession(create);
+  }
+
+  /** Drops the model's tables with their rows, and nothing else. */
+  ensureDeleted(): Promise<void> {
+    return this.#connections.withSession((session) =>
+      this.#connections.dialect.schema.drop(session, this.model),
+    );
+  }
+
+  /** The SQL that `ensureCreated` would run. */
+  createScript(): string {
+    return this.#connections.dialect.schema
+      .create(this.model)
+      .map((sql) => `${sql};\n`)
+      .join('\n');
+  }
+
+  /** Calls the listener after every statement that is sent. */
+  on(event: 'statement', listener: StatementListener): this {
+    if (event !== 'statement')
+      throw new KeyweaveError('invalidOptions', "The only event of a Database is 'statement'.");
+    this.#connections.listeners.add(listener);
+    return this;
+  }
+
+  off(event: 'statement', listener: StatementListener): this {
+    if (event === 'statement') this.#connections.listeners.delete(listener);
+    return this;
+  }
+
+  /** Runs the work in a transaction on a fresh context. The work calls `saveChanges` itself. */
+  async transaction<T, Context extends DbContext = DbContext>(
+    work: (db: Context) => Promise<T>,
+    { isolation, retries = 0, context }: DatabaseTransactionOptions<Context> = {},
+  ): Promise<T> {
+    if (!Number.isInteger(retries) || retries < 0) {
+      throw new TransactionError('invalidRetries', 'retries must be a whole number, 0 or more.');
+    }
+    for (let attempt = 0; ; attempt++) {
+      const db = context ? context() : (new DbContext(this) as Context);
+      try {
+        return await db.transaction(() => work(db), { isolation });
+      } catch (error) {
+        if (attempt >= retries || !isTransient(error)) throw error;
+      }
+      // Random delays keep the rivals of a deadlock from meeting again.
+      await sleep(Math.random() * Math.min(LONGEST_DELAY_MS, FIRST_DELAY_MS * 2 ** attempt));
+    }
+  }
+
+  /** Waits for the work in progress, then closes the connections. */
+  close(): Promise<void> {
+    return this.#connections.close();
+  }
+}

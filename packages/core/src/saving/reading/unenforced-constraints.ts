@@ -1,0 +1,124 @@
+import { ConstraintError } from '../../errors/errors';
+import { type EntityType, isSubtype, type Property, type Relationship } from '../../model/entity-model';
+import type { Column, Table } from '../../model/table-model';
+import type { QueryScope } from '../../query/query-host';
+import { readStored } from '../../query/read-stored';
+import type { Session } from '../../sql/driver';
+import { type Cell, isPending, settled } from '../../tracking/changes/cell';
+import type { Change } from '../../tracking/changes/change';
+import { type StoredEntity, valuesAt } from '../../tracking/snapshot';
+import { keyToken, type KeyToken } from '../../values/key-token';
+import type { Stored } from '../../values/value-type';
+
+/** Checks, after the writes and under locks, what no constraint can: keys and references that span tables. */
+export async function checkUnenforced(
+  scope: QueryScope,
+  session: Session,
+  written: readonly Change[],
+): Promise<void> {
+  const find = (type: EntityType, by: readonly Property[], values: Stored[][]): Promise<StoredEntity[]> =>
+    values.length === 0
+      ? Promise.resolve([])
+      : readStored(scope, session, {
+          type,
+          by,
+          values,
+          select: (p) => by.includes(p),
+          lock: 'share',
+          ignoredFilters: 'all',
+        });
+
+  for (const relationship of scope.model.relationships) {
+    if (relationship.enforcedBy !== 'save') continue;
+    const { dependent, foreignKey, principal, principalKey } = relationship;
+    const pointing = written.filter((change) => pointsAnew(change, relationship));
+    const deleted = written.filter(
+      ({ action, type }) => action === 'delete' && type.referencedBy.includes(relationship),
+    );
+    const abandoned = await find(
+      dependent,
+      foreignKey,
+      distinctKeys(
+        deleted.map(({ before }) => before),
+        principalKey,
+      ),
+    );
+    const keys = distinctKeys(
+      [...pointing.map(({ after }) => after), ...abandoned.map(({ snapshot }) => snapshot)],
+      foreignKey,
+    );
+    if ((await find(principal, principalKey, keys)).length < keys.length) throw dangling(relationship);
+  }
+
+  for (const type of scope.model.entityTypes) {
+    for (const properties of type.spreadUniques) {
+      const given = written.filter((change) => givesValue(change, type, properties));
+      const values = distinctKeys(given.map(({ after }) => after), properties);
+      if ((await countHolders(scope, session, type, properties, values)) > values.length) throw duplicate(type, properties);
+    }
+  }
+}
+
+/** Table by table, since two rows with one key would read as one entity. */
+async function countHolders(
+  { dialect }: QueryScope,
+  session: Session,
+  type: EntityType,
+  properties: readonly Property[],
+  rows: Stored[][],
+): Promise<number> {
+  if (rows.length === 0) return 0;
+  const homes = new Map<Table, Column[]>();
+  for (const { key, fragments } of type.concreteTypes) {
+    for (const { table, keyColumns, mappings } of fragments) {
+      const columns = properties.flatMap(
+        (property) => keyColumns[key.indexOf(property)] ?? mappings.find((mapping) => mapping.property === property)?.column ?? [],
+      );
+      if (columns.length < properties.length) continue;
+      homes.set(table, columns);
+      break;
+    }
+  }
+  let holders = 0;
+  for (const [table, key] of homes) {
+    holders += (await dialect.writer.find(session, { table, key, tokens: [], rows, select: key, lock: true })).length;
+  }
+  return holders;
+}
+
+function givesValue({ action, type, before, after }: Change, holder: EntityType, properties: readonly Property[]): boolean {
+  if (action === 'delete' || !isSubtype(type, holder)) return false;
+  if (properties.some(({ generated, index }) => generated === 'identity' && isPending(after[index]))) return false;
+  return properties.some(({ index }) => after[index] !== before[index]);
+}
+
+function pointsAnew(change: Change, relationship: Relationship): boolean {
+  const { action, type, before, after } = change;
+  if (action === 'delete' || !type.foreignKeys.includes(relationship)) return false;
+  if (change.findLink(relationship)?.principal?.action === 'insert') return false;
+  return relationship.foreignKey.some(({ index }) => after[index] !== before[index]);
+}
+
+function distinctKeys(rows: readonly (readonly Cell[])[], properties: readonly Property[]): Stored[][] {
+  const keys = new Map<KeyToken, Stored[]>();
+  for (const cells of rows) {
+    const key = valuesAt(cells.map(settled), properties);
+    if (key) keys.set(keyToken(key), key);
+  }
+  return [...keys.values()];
+}
+
+function dangling({ dependent, foreignKey, principal }: Relationship): ConstraintError {
+  const members = foreignKey.map(({ name }) => `${dependent.name}.${name}`).join(', ');
+  return new ConstraintError(
+    'foreignKey',
+    `${members} would point at a ${principal.name} that does not exist. ` +
+      `Point it at a stored one, or remove the ${dependent.name} together with its ${principal.name}.`,
+  );
+}
+
+function duplicate(type: EntityType, properties: readonly Property[]): ConstraintError {
+  const members = properties.map(({ name }) => `${type.name}.${name}`).join(', ');
+  const message = `${members} must be unique across all the tables of the hierarchy, and another ${type.name} has that value. Use another.`;
+  return new ConstraintError('unique', message);
+}

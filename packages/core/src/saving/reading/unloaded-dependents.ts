@@ -1,0 +1,143 @@
+import type { EntityType, Property, Relationship } from '../../model/entity-model';
+import type { QueryScope } from '../../query/query-host';
+import { readStored } from '../../query/read-stored';
+import type { Session } from '../../sql/driver';
+import { type CellToken, tokenAt } from '../../tracking/changes/cell';
+import type { ChangeSet } from '../../tracking/changes/change-set';
+import { applyDeleteRules } from '../../tracking/changes/delete-rules';
+import { hasWritableDependent, indexesOf } from '../../tracking/changes/type-profile';
+import { append, ensure } from '../../tracking/collections';
+import { NO_FILTERS_IGNORED } from '../../tracking/entry';
+import { type StoredEntity, valuesAt } from '../../tracking/snapshot';
+import { keyToken } from '../../values/key-token';
+import type { Stored } from '../../values/value-type';
+
+/** The relationships whose dependents a deletion of this type changes. */
+export function rulesOn(type: EntityType): Relationship[] {
+  return type.referencedBy.filter(
+    (relationship) => relationship.onDelete !== 'restrict' && hasWritableDependent(relationship),
+  );
+}
+
+/**
+ * Brings into the save every stored row that its deletions reach. The planner then orders those like any
+ * other, so nothing rests on what a database's own cascade can do, or on the schema having one.
+ */
+export async function reachUnloadedDependents(
+  scope: QueryScope,
+  session: Session,
+  changeSet: ChangeSet,
+): Promise<void> {
+  for (const { type, by, values } of changeSet.unlinks) {
+    const lookup = {
+      type,
+      by,
+      values,
+      select: isRelational,
+      lock: 'update',
+      ignoredFilters: NO_FILTERS_IGNORED,
+    } as const;
+    for (const row of await readStored(scope, session, lookup)) changeSet.ofStored(row).remove();
+  }
+  const reader = new DependentReader(scope, session);
+  const deleted = (): StoredEntity[] =>
+    changeSet.changes
+      .filter(({ action }) => action === 'delete')
+      .map(({ type, before }) => ({ type, snapshot: before }));
+  if (changeSet.unlinks.length > 0) applyDeleteRules(changeSet);
+  // An entity that was moved under a doomed row is doomed too, and has dependents of its own.
+  while (await reader.readBelow(deleted())) applyDeleteRules(changeSet, reader.dependents);
+}
+
+/** Reads all that could follow from some deletions. The delete rules then spare what was moved away. */
+class DependentReader {
+  readonly dependents = new Map<Relationship, Map<CellToken, StoredEntity[]>>();
+  private readonly asked = new Map<Relationship, Set<CellToken>>();
+  private readonly rounds = new Map<Relationship, number>();
+
+  constructor(
+    private readonly scope: QueryScope,
+    private readonly session: Session,
+  ) {}
+
+  /** True when it found any row. */
+  async readBelow(principals: readonly StoredEntity[]): Promise<boolean> {
+    let found = false;
+    for (let level = principals; level.length > 0;) {
+      const next: StoredEntity[] = [];
+      for (const [relationship, keys] of this.unaskedKeys(level)) {
+        for (const row of await this.read(relationship, keys)) {
+          found = true;
+          if (relationship.onDelete === 'cascade') next.push(row);
+        }
+      }
+      level = next;
+    }
+    return found;
+  }
+
+  private unaskedKeys(principals: readonly StoredEntity[]): Map<Relationship, Stored[][]> {
+    const keys = new Map<Relationship, Stored[][]>();
+    const rules = new Map<EntityType, Relationship[]>();
+    for (const { type, snapshot } of principals) {
+      for (const relationship of ensure(rules, type, rulesOn)) {
+        const key = valuesAt(snapshot, relationship.principalKey);
+        const asked = ensure(this.asked, relationship, () => new Set<CellToken>());
+        if (key && asked.size < asked.add(keyToken(key)).size) append(keys, relationship, key);
+      }
+    }
+    return keys;
+  }
+
+  private async read(relationship: Relationship, values: Stored[][]): Promise<StoredEntity[]> {
+    const { dependent: type, foreignKey: by, onDelete } = relationship;
+    const round = (this.rounds.get(relationship) ?? 0) + 1;
+    this.rounds.set(relationship, round);
+    // Coming round again suggests depth, and one recursive read then finds every level.
+    const ring = round % 2 === 0 && onDelete === 'cascade' ? ringThrough(relationship) : undefined;
+    const lookup = {
+      type,
+      by,
+      values,
+      select: isRelational,
+      lock: 'update',
+      ignoredFilters: 'all',
+      ring,
+    } as const;
+    const rows = await readStored(this.scope, this.session, lookup);
+    const wanted = new Set<CellToken | undefined>(values.map((key) => keyToken(key)));
+    const index = ensure(this.dependents, relationship, () => new Map<CellToken, StoredEntity[]>());
+    for (const row of rows) {
+      const token = tokenAt(row.snapshot, indexesOf(by));
+      // Without a ring every row is an answer, also one that a lenient collation matched.
+      if (token !== undefined && (!ring || wanted.has(token))) append(index, token, row);
+    }
+    return rows;
+  }
+}
+
+/** The shortest way, by cascades, from a relationship's dependents round to more of them. */
+function ringThrough(relationship: Relationship): Relationship[] | undefined {
+  const paths: Relationship[][] = [[]];
+  const seen = new Set<Relationship>();
+  for (const path of paths) {
+    for (const next of rulesOn(path.at(-1)?.dependent ?? relationship.dependent)) {
+      if (next === relationship) return [...path, next];
+      if (next.onDelete === 'cascade' && seen.size < seen.add(next).size) paths.push([...path, next]);
+    }
+  }
+  return undefined;
+}
+
+const relational = new WeakMap<Property, boolean>();
+
+/** What ordering and further cascades need of a row. */
+function isRelational(property: Property): boolean {
+  return ensure(relational, property, ({ declaringType }) =>
+    declaringType.concreteTypes.some(
+      ({ foreignKeys, referencedBy }) =>
+        foreignKeys.some(({ foreignKey }) => foreignKey.includes(property)) ||
+        referencedBy.some(({ principalKey }) => principalKey.includes(property)),
+    ),
+  );
+}

@@ -1,0 +1,98 @@
+import type { EntityType } from '../../model/entity-model';
+import type { QueryScope } from '../../query/query-host';
+import { readStored } from '../../query/read-stored';
+import type { Session } from '../../sql/driver';
+import type { Change } from '../../tracking/changes/change';
+import type { ChangeSet } from '../../tracking/changes/change-set';
+import { groupBy } from '../../tracking/collections';
+import type { IgnoredFilters } from '../../tracking/entry';
+import { type StoredEntity, valuesAt } from '../../tracking/snapshot';
+import { tokenOf } from '../../tracking/tracker';
+import type { Stored } from '../../values/value-type';
+import { staleError } from '../execution/stale-rows';
+
+/** Reads the entities known only by key whose write depends on more: their class, or an alternate key. */
+export async function completeUnread(
+  scope: QueryScope,
+  session: Session,
+  changeSet: ChangeSet,
+): Promise<boolean> {
+  const unread = changeSet.changes.filter(needsReading);
+  for (const [type, changes] of groupBy(unread, (change) => change.type)) {
+    const rows = await lockRows(scope, session, type, changes, 'all', true);
+    changes.forEach((change, index) => {
+      const { type: actual, snapshot } = rows[index];
+      // Tokens stay unknown: whoever wrote without reading did not ask for a check.
+      const known = snapshot.map((stored, place) =>
+        actual.properties[place].concurrency ? undefined : stored,
+      );
+      const { before, after } = change;
+      change.type = actual;
+      change.completed = true;
+      // What was assigned is written whatever the row holds, so its old value stays unknown.
+      const fill = <T>(cell: T, place: number): T | Stored | undefined =>
+        before[place] === undefined && after[place] === undefined ? known[place] : cell;
+      change.before = known.map((_, place) => fill(before[place], place));
+      change.after = known.map((_, place) => fill(after[place], place));
+    });
+  }
+  return unread.length > 0;
+}
+
+function needsReading(change: Change): boolean {
+  const { type, action, entry, before } = change;
+  if (change.completed || (action !== 'delete' && !change.isUpdate)) return false;
+  if (entry?.unread && type.root.concreteTypes.length > 1) return true;
+  if (action === 'delete') {
+    return type.referencedBy.some(({ principalKey }) =>
+      principalKey.some(({ index }) => before[index] === undefined),
+    );
+  }
+  // A JSON column that several properties share is written whole.
+  return type.fragments.some(({ mappings }) =>
+    mappings.some(
+      ({ jsonKey, property }) => jsonKey !== undefined && before[property.index] === undefined && entry,
+    ),
+  );
+}
+
+/** Refuses to write a row that the context's filters hide, however the context came by it. */
+export async function guardByFilters(
+  scope: QueryScope,
+  session: Session,
+  changeSet: ChangeSet,
+): Promise<void> {
+  const guarded = changeSet.changes.filter((change) => {
+    const { type, entry } = change;
+    if (!entry || change.isNew || (change.followsDelete && !entry.unread)) return false;
+    const { ignoredFilters } = entry;
+    const { filters } = type.partialOf ?? type;
+    if (ignoredFilters === 'all' || filters.every(({ name }) => ignoredFilters.has(name))) return false;
+    return change.action === 'delete' || change.isUpdate || changeSet.relinked.has(change);
+  });
+  for (const [type, ofType] of groupBy(guarded, (change) => change.type)) {
+    const namesOf = ({ entry }: Change): string => JSON.stringify([...(entry?.ignoredFilters ?? [])].sort());
+    for (const changes of groupBy(ofType, namesOf).values()) {
+      await lockRows(scope, session, type, changes, changes[0].entry?.ignoredFilters ?? 'all', false);
+    }
+  }
+}
+
+/** The stored row of each change, in order. A missing one fails the save. */
+async function lockRows(
+  scope: QueryScope,
+  session: Session,
+  type: EntityType,
+  changes: readonly Change[],
+  ignoredFilters: IgnoredFilters,
+  whole: boolean,
+): Promise<StoredEntity[]> {
+  const values = changes.map(({ before }) => valuesAt(before, type.key) as Stored[]);
+  const lookup = { type, by: type.key, values, select: () => whole, lock: 'update', ignoredFilters } as const;
+  const rows = new Map(
+    (await readStored(scope, session, lookup)).map((row) => [tokenOf(type, row.snapshot), row]),
+  );
+  const missing = changes.filter(({ before }) => !rows.has(tokenOf(type, before)));
+  if (missing.length > 0) throw staleError(missing);
+  return changes.map(({ before }) => rows.get(tokenOf(type, before)) as StoredEntity);
+}

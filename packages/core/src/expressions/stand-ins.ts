@@ -123,10 +123,32 @@ type Comparisons =
   | 'contains'
   | 'like';
 
+interface ValuesByKind {
+  string: string;
+  smallint: number;
+  int: number;
+  long: number;
+  bigint: bigint;
+  double: number;
+  decimal: string;
+  boolean: boolean;
+  datetime: Date;
+  date: string;
+  time: string;
+  uuid: string;
+  json: unknown;
+  bytes: Uint8Array;
+}
+
+interface Fragment {
+  readonly [FRAGMENT]: true;
+  /** States the type of its value, which it needs in order to be selected, grouped or computed with. */
+  typed<Kind extends keyof ValuesByKind>(kind: Kind): Member<ValuesByKind[Kind] | null>;
+}
+
 /** Made by the `sql` tag. */
-export type SqlFragment<T = unknown> = { readonly [FRAGMENT]: true } & (unknown extends T
-  ? UnknownExpression & Pick<Condition, 'and' | 'or' | 'not'>
-  : Member<T>);
+export type SqlFragment<T = unknown> = Fragment &
+  (unknown extends T ? UnknownExpression & Pick<Condition, 'and' | 'or' | 'not'> : Member<T>);
 
 export type Summable = string | number | bigint | null;
 export type Sum<V> = Widened<NonNullable<V>>;

@@ -53,8 +53,12 @@ export async function checkUnenforced(
   for (const type of scope.model.entityTypes) {
     for (const properties of type.spreadUniques) {
       const given = written.filter((change) => givesValue(change, type, properties));
-      const values = distinctKeys(given.map(({ after }) => after), properties);
-      if ((await countHolders(scope, session, type, properties, values)) > values.length) throw duplicate(type, properties);
+      const values = distinctKeys(
+        given.map(({ after }) => after),
+        properties,
+      );
+      if ((await countHolders(scope, session, type, properties, values)) > values.length)
+        throw duplicate(type, properties);
     }
   }
 }
@@ -72,7 +76,10 @@ async function countHolders(
   for (const { key, fragments } of type.concreteTypes) {
     for (const { table, keyColumns, mappings } of fragments) {
       const columns = properties.flatMap(
-        (property) => keyColumns[key.indexOf(property)] ?? mappings.find((mapping) => mapping.property === property)?.column ?? [],
+        (property) =>
+          keyColumns[key.indexOf(property)] ??
+          mappings.find((mapping) => mapping.property === property)?.column ??
+          [],
       );
       if (columns.length < properties.length) continue;
       homes.set(table, columns);
@@ -81,14 +88,20 @@ async function countHolders(
   }
   let holders = 0;
   for (const [table, key] of homes) {
-    holders += (await dialect.writer.find(session, { table, key, tokens: [], rows, select: key, lock: true })).length;
+    holders += (await dialect.writer.find(session, { table, key, tokens: [], rows, select: key, lock: true }))
+      .length;
   }
   return holders;
 }
 
-function givesValue({ action, type, before, after }: Change, holder: EntityType, properties: readonly Property[]): boolean {
+function givesValue(
+  { action, type, before, after }: Change,
+  holder: EntityType,
+  properties: readonly Property[],
+): boolean {
   if (action === 'delete' || !isSubtype(type, holder)) return false;
-  if (properties.some(({ generated, index }) => generated === 'identity' && isPending(after[index]))) return false;
+  if (properties.some(({ generated, index }) => generated === 'identity' && isPending(after[index])))
+    return false;
   return properties.some(({ index }) => after[index] !== before[index]);
 }
 

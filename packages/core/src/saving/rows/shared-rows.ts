@@ -153,9 +153,14 @@ export class SharedRows {
   }
 
   private isHosted({ layout }: FragmentLayout, place: number): boolean {
-    const parts = (sharersOf(this.model, layout.table) ?? []).flatMap((type) => fragmentLayoutsOf(this.model, type));
+    const parts = (sharersOf(this.model, layout.table) ?? []).flatMap((type) =>
+      fragmentLayoutsOf(this.model, type),
+    );
     return parts.some(
-      (part) => part.layout === layout && part.fragment.row !== 'guest' && part.slots.some((slot) => slot.place === place),
+      (part) =>
+        part.layout === layout &&
+        part.fragment.row !== 'guest' &&
+        part.slots.some((slot) => slot.place === place),
     );
   }
 

@@ -115,7 +115,8 @@ function cutLoose(changeSet: ChangeSet, dependent: Change, link: Link, edited: R
   const { foreignKey, clearable, onDelete } = relationship;
   // Several relationships may share a foreign key, as when each collection holds one subtype.
   const claims = (other: Link): boolean =>
-    Boolean(other.via && other.principal) && foreignKey.every((part) => other.relationship.foreignKey.includes(part));
+    Boolean(other.via && other.principal) &&
+    foreignKey.every((part) => other.relationship.foreignKey.includes(part));
   if (!via && dependent.links.some(claims)) return;
   if (foreignKey.some(({ index }) => edited.has(index))) {
     if (via && foreignKey.every(({ index }) => dependent.after[index] !== null)) {

@@ -14,6 +14,10 @@ module.exports = defineConfig(
     },
   },
   {
+    files: ['**/*.test.js'],
+    languageOptions: { globals: { beforeAll: false, describe: false, expect: false, test: false } },
+  },
+  {
     files: ['**/*.ts'],
     extends: [typescript.configs.recommended],
     rules: {

@@ -3,6 +3,9 @@ const path = require('node:path');
 
 const ROOT = path.resolve(__dirname, '../..');
 
+/** The compatibility suite, whose heavy tools are installed apart and only when needed. */
+const TOOLS = path.join(ROOT, 'compatibility');
+
 /** A failure whose message says all there is to say, so it is shown without a stack. */
 class Failure extends Error {}
 
@@ -20,16 +23,16 @@ function outputOf(program, args) {
   return status === 0 ? stdout.trim() : undefined;
 }
 
-function npm(...args) {
+function npm(args, cwd = ROOT) {
   // On Windows npm is a batch file, which only a shell can start.
-  run('npm', args, { shell: process.platform === 'win32' });
+  run('npm', args, { cwd, shell: process.platform === 'win32' });
 }
 
 /** The script behind an installed package's command, to be run with Node on any system. */
-function commandOf(packageName) {
-  const directory = path.join(ROOT, 'node_modules', packageName);
+function commandOf(packageName, installedIn = ROOT) {
+  const directory = path.join(installedIn, 'node_modules', packageName);
   const { bin } = require(path.join(directory, 'package.json'));
-  return path.join(directory, typeof bin === 'string' ? bin : bin[packageName]);
+  return path.join(directory, typeof bin === 'string' ? bin : (bin[packageName] ?? Object.values(bin)[0]));
 }
 
 async function main(script) {
@@ -41,4 +44,4 @@ async function main(script) {
   }
 }
 
-module.exports = { Failure, ROOT, commandOf, main, npm, outputOf, run };
+module.exports = { Failure, ROOT, TOOLS, commandOf, main, npm, outputOf, run };

@@ -22,7 +22,7 @@ import {
   type WireFormat,
 } from '@keyweave/core/driver';
 import { MysqlJsonSyntax } from './json-syntax';
-import { MysqlScalarSyntax } from './scalar-syntax';
+import { MysqlScalarSyntax, MysqlSchemaScalarSyntax } from './scalar-syntax';
 import { onMariadb, onMysql } from './sql-types';
 import { listLayout, renderInList } from './value-lists';
 
@@ -53,11 +53,17 @@ export class MysqlQueryCompiler extends QueryCompiler {
     hint: `/*+ SET_VAR(cte_max_recursion_depth = ${MOST_ITERATIONS}) */`,
   };
   protected override readonly nameQuote: string = '`';
+  private readonly storedScalars: ScalarSyntax;
 
   constructor(wire: WireFormat) {
     super();
     this.scalars = new MysqlScalarSyntax(wire);
+    this.storedScalars = new MysqlSchemaScalarSyntax(wire);
     this.json = new MysqlJsonSyntax(this.scalars);
+  }
+
+  override get schemaScalars(): ScalarSyntax {
+    return this.storedScalars;
   }
 
   inList(node: tree.InList, r: Rendering): SqlText {

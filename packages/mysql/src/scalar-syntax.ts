@@ -36,7 +36,11 @@ export class MysqlScalarSyntax extends ScalarSyntax {
 
   override stringLiteral(text: string): string {
     if (!UNSAFE_IN_QUOTES.test(text)) return super.stringLiteral(text);
-    return `_utf8mb4 ${this.bytesLiteral(Buffer.from(text).toString('hex'))}`;
+    return this.bytesAsText(this.bytesLiteral(Buffer.from(text).toString('hex')));
+  }
+
+  protected bytesAsText(bytes: string): string {
+    return `_utf8mb4 ${bytes}`;
   }
 
   /** The client sends a number as a double, and most else as text, which arithmetic would make a double. */
@@ -117,5 +121,12 @@ export class MysqlScalarSyntax extends ScalarSyntax {
     if (castType(type) !== undefined) return castTo(value, type);
     const length = tree.isScalar(type, 'uuid') ? 36 : (!type.array && type.length) || LONG_TEXT;
     return byCodePoint(cast(value, `CHAR(${length})`));
+  }
+}
+
+/** For definitions, which MariaDB stores as text and parses again. It prints `_utf8mb4 X'…'` without escapes. */
+export class MysqlSchemaScalarSyntax extends MysqlScalarSyntax {
+  protected override bytesAsText(bytes: string): string {
+    return `CONVERT(${bytes} USING utf8mb4)`;
   }
 }

@@ -24,7 +24,7 @@ const caches = new WeakMap<PoolConnection, StatementCache<string>>();
 
 function unprepare(client: PoolConnection, sql: string): void {
   // mysql2 finds a statement by the options that shaped its result, though its types ask for a string.
-  client.unprepare(queryOptions({ sql, parameters: [] }) as QueryOptions & string);
+  client.unprepare(queryOptions(client, { sql, parameters: [] }) as QueryOptions & string);
 }
 
 function cacheOf(client: PoolConnection): StatementCache<string> {
@@ -80,14 +80,14 @@ export class MysqlConnection extends BaseConnection {
         if (error) reject(error);
         else resolve([answer, fields]);
       };
-      if (prepared) this.client.execute(queryOptions(statement), done);
-      else this.client.query(queryOptions(statement), done);
+      if (prepared) this.client.execute(queryOptions(this.client, statement), done);
+      else this.client.query(queryOptions(this.client, statement), done);
     }).then(([answer, fields]) => toResult(statement, answer, fields));
   }
 
   protected openCursor(statement: Statement): Cursor {
     this.assertFits(statement);
-    const query = this.client.execute(queryOptions(statement));
+    const query = this.client.execute(queryOptions(this.client, statement));
     query.once('end', () => this.keepOrFree(statement, null));
     return (this.cursor = new MysqlCursor(this.client, query, statement, this.inTransaction));
   }

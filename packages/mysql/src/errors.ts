@@ -18,19 +18,21 @@ interface MysqlError {
 const CONNECTION_ENDED = new Set([1053, 1152, 1153, 1184, 1927, 4031]);
 
 const DATA_FAULTS: Record<number, string | undefined> = {
+  167: 'an AUTO_INCREMENT column has run out of values',
   1264: 'a number is out of range for its column',
   1265: 'a value does not fit its column',
   1292: "a value is not valid for its column's type",
   1365: 'division by zero',
   1366: "a value is not valid for its column's type or character set",
   1406: 'a value is too long for its column',
+  1467: 'an AUTO_INCREMENT column has run out of values',
   1690: 'a number is out of range for its type',
   3140: 'a value is not valid JSON',
 };
 
 /** Errors whose text is about names, privileges and limits, and not about rows. */
 const VALUE_FREE_STATES = /^(?:0A|21|25|3D|42)/;
-const VALUE_FREE_ERRORS = new Set([1005, 1267, 1290, 1296, 1390, 1467, 1901, 3008, 3730]);
+const VALUE_FREE_ERRORS = new Set([1005, 1267, 1290, 1296, 1390, 1901, 3008, 3730]);
 
 const NAME = '`((?:[^`]|``)+)`';
 const FOREIGN_KEY = new RegExp(`${NAME}, CONSTRAINT ${NAME} FOREIGN KEY \\(\`(.+?)\`\\) REFERENCES`);

@@ -1,5 +1,5 @@
 import { naturalDatetime, naturalInteger, type Statement, type StatementResult } from '@keyweave/core/driver';
-import type { FieldPacket, QueryOptions, ResultSetHeader } from 'mysql2';
+import type { Connection, FieldPacket, QueryOptions, ResultSetHeader, TypeCast } from 'mysql2';
 
 export interface MysqlResult extends StatementResult {
   /** Known only for a statement that gives no rows. */
@@ -9,15 +9,18 @@ export interface MysqlResult extends StatementResult {
 const TYPE = { tiny: 1, timestamp: 7, bigint: 8, datetime: 12, json: 245 };
 const RETURNS_WRITTEN_ROWS = /^\s*(?:SET STATEMENT \S+ FOR )?(?:INSERT|REPLACE|DELETE)\b/i;
 
+/** Only a function overrides a pool's own `typeCast` function. */
+const castAsUsual: TypeCast = (_field, next) => next();
+
 /** Sets every option that shapes a result, so that those of the pool do not matter. */
-export function queryOptions(statement: Statement): QueryOptions {
+export function queryOptions(client: Connection, statement: Statement): QueryOptions {
   return {
     sql: statement.sql,
     values: statement.parameters,
     rowsAsArray: true,
     nestTables: false,
     namedPlaceholders: false,
-    typeCast: true,
+    typeCast: typeof client.config.typeCast === 'function' ? castAsUsual : true,
     supportBigNumbers: true,
     bigNumberStrings: false,
     decimalNumbers: false,

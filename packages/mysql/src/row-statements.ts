@@ -5,9 +5,11 @@ import {
   type GivenColumn,
   type GivenRows,
   type Parameters,
+  type ScalarKind,
   type Table,
   type UpdateBatch,
 } from '@keyweave/core/driver';
+import { onMariadb } from './sql-types';
 
 /** Up to this many rows go as plain SQL. */
 const PLAIN_ROWS = 8;
@@ -15,6 +17,10 @@ const INTEGERS = new Set(['smallint', 'int', 'long', 'bigint', 'boolean']);
 
 function isInteger(column: Column | undefined): boolean {
   return !column || (INTEGERS.has(column.type.kind) && !column.type.array);
+}
+
+function isA(column: Column | undefined, kind: ScalarKind): boolean {
+  return column?.type.kind === kind && !column.type.array;
 }
 
 /**
@@ -30,6 +36,17 @@ export function updatesFromJson(batch: UpdateBatch): boolean {
 function jsonValue(wire: unknown): unknown {
   if (typeof wire === 'bigint') return String(wire);
   return Buffer.isBuffer(wire) ? wire.toString('hex') : wire;
+}
+
+function givenType(column: Column | undefined): string {
+  if (isInteger(column)) return 'BIGINT';
+  return isA(column, 'double') ? 'DOUBLE' : 'LONGTEXT CHARACTER SET utf8mb4 COLLATE utf8mb4_bin';
+}
+
+/** A stated collation settles a CASE between the given text and a column that has another. */
+function givenValue(column: Column | undefined, sql: string): string {
+  if (isA(column, 'bytes')) return `UNHEX(${sql})`;
+  return isInteger(column) || isA(column, 'double') ? sql : `${sql} COLLATE utf8mb4_bin`;
 }
 
 export class MysqlRowStatements extends RowStatements {
@@ -48,16 +65,12 @@ export class MysqlRowStatements extends RowStatements {
     parameters: Parameters,
   ): GivenRows {
     const rows = columns[0].values.map((_, row) => columns.map(({ values }) => jsonValue(values[row])));
-    const definitions = columns.map(({ column }, index) => {
-      const type = isInteger(column) ? 'BIGINT' : 'LONGTEXT CHARACTER SET utf8mb4 COLLATE utf8mb4_bin';
-      return `column${index + 1} ${type} PATH '$[${index}]'`;
-    });
+    const definitions = columns.map(
+      ({ column }, index) => `column${index + 1} ${givenType(column)} PATH '$[${index}]'`,
+    );
     return {
       source: `JSON_TABLE(${parameters.add(JSON.stringify(rows))}, '$[*]' COLUMNS (${definitions.join(', ')})) AS ${alias}`,
-      columns: columns.map(({ column }, index) => {
-        const value = `${alias}.column${index + 1}`;
-        return column?.type.kind === 'bytes' && !column.type.array ? `UNHEX(${value})` : value;
-      }),
+      columns: columns.map(({ column }, index) => givenValue(column, `${alias}.column${index + 1}`)),
     };
   }
 
@@ -74,8 +87,10 @@ export class MysqlRowStatements extends RowStatements {
     return `UPDATE ${source} STRAIGHT_JOIN ${this.spelling.tableName(table)} ON ${on} SET ${set}`;
   }
 
-  /** MySQL would take a parameter for a JSON string, and not for the document in it. */
+  /** MySQL would take a parameter for a JSON string, and not for the document in it. MariaDB compares text. */
   protected comparable({ type }: Column, sql: string): string {
-    return type.array || type.kind === 'json' ? `JSON_EXTRACT(${sql}, '$')` : sql;
+    return type.array || type.kind === 'json'
+      ? `${onMariadb('JSON_NORMALIZE')}(JSON_EXTRACT(${sql}, '$'))`
+      : sql;
   }
 }

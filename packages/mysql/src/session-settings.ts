@@ -23,7 +23,7 @@ const FOUND_ROWS = 2;
 
 export function sendText(client: PoolConnection, sql: string): Promise<unknown> {
   return new Promise((resolve, reject) => {
-    client.query(queryOptions({ sql, parameters: [] }), (error, result) =>
+    client.query(queryOptions(client, { sql, parameters: [] }), (error, result) =>
       error ? reject(error) : resolve(result),
     );
   });

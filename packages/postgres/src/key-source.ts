@@ -28,9 +28,10 @@ export function numbered(position: number): string {
 /** Moves a sequence past `floor`, never back. Null when there is no such sequence. */
 function advance(sequence: string, floor: string): string {
   return `(SELECT CASE WHEN gap <= 0 OR step < 0 THEN 0
-    WHEN gap <= ${DRAWN_GAP} * step THEN (SELECT max(nextval(id)) FROM generate_series(1, gap, step))
+    WHEN gap <= ${DRAWN_GAP} * step THEN (SELECT max(greatest(n, nextval(id))) FROM generate_series(1, gap, step) AS n)
     WHEN pg_advisory_xact_lock('pg_class'::regclass::int, id::int) IS NOT NULL THEN setval(id, greatest(floor, nextval(id))) END
-  FROM (SELECT id, step, floor, floor - coalesce(pg_sequence_last_value(id), nextval(id)) AS gap
+  FROM (SELECT id, step, floor,
+      CASE WHEN floor = 0 THEN 0 ELSE floor - coalesce(pg_sequence_last_value(id), nextval(id)) END AS gap
     FROM (SELECT seqrelid::regclass AS id, seqincrement AS step, ${floor} AS floor FROM pg_sequence WHERE seqrelid = ${sequence}) AS s
     OFFSET 0) AS s)`;
 }

@@ -6,9 +6,13 @@ import { hasHugeNumber, makeNatural, narrowIntegers } from './result-values';
 interface Prepared {
   readonly statement: Sqlite.Statement;
   /** Absent when the statement gives no rows. */
-  readonly columns?: readonly string[];
+  columns?: readonly string[];
   readonly writes: boolean;
   exactIntegers: boolean;
+}
+
+function namesOf(statement: Sqlite.Statement): string[] {
+  return statement.columns().map(({ name }) => name);
 }
 
 /** One open SQLite connection, with its prepared statements. */
@@ -28,6 +32,9 @@ export class Handle {
     if (prepared.writes && this.cursors.size > 0) this.freeCursors();
     if (!prepared.columns) return emptyResult(prepared.statement.run(statement.parameters).changes);
     const rows = this.read(prepared, statement.parameters);
+    // SQLite prepares a statement again when its tables change, and `*` may then mean other columns.
+    if (rows.length > 0 && rows[0].length !== prepared.columns.length)
+      prepared.columns = namesOf(prepared.statement);
     if (statement.natural) makeNatural(rows, prepared.statement.columns());
     return { rows, columns: prepared.columns, affected: prepared.writes ? rows.length : 0 };
   }
@@ -68,6 +75,6 @@ export class Handle {
     if (!statement.reader) return { statement, writes: true, exactIntegers: false };
     const writes = !statement.readonly;
     statement.raw().safeIntegers(writes);
-    return { statement, columns: statement.columns().map(({ name }) => name), writes, exactIntegers: writes };
+    return { statement, columns: namesOf(statement), writes, exactIntegers: writes };
   }
 }

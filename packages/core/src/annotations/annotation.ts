@@ -1,5 +1,3 @@
-import type { Class } from './options';
-
 /** A decorator and its fluent method go by one name. `filter` and `factory` are fluent only. */
 export type Twin =
   | 'key'
@@ -41,6 +39,3 @@ export interface Annotation {
   /** The kind of member it was put on, when that kind cannot be mapped. */
   readonly misplacedOn?: string;
 }
-
-/** Gives the annotations of exactly this class, without those of its bases. */
-export type AnnotationSource = (annotated: Class) => readonly Annotation[];

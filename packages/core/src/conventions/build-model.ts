@@ -1,6 +1,4 @@
-import type { AnnotationSource } from '../annotations/annotation';
 import type { Class } from '../annotations/options';
-import { decoratorsOf } from '../annotations/recorder';
 import { ModelError, type Problem } from '../errors/errors';
 import type { Model } from '../model/entity-model';
 import { describeTable, sameTable, type TableModel, type TableName } from '../model/table-model';
@@ -12,6 +10,9 @@ import { type ModelBuilder, readConfiguration } from './model-builder';
 import { type Names, type Naming, namesFor } from './naming';
 import { PASSES } from './passes';
 import { Problems } from './problems';
+import { readReflection } from './reflection/read-reflection';
+import type { Reflection } from './reflection/reflection';
+import { STALE } from './reflection/staleness';
 
 /** Something in the tables that a database cannot hold. */
 export interface SchemaFault {
@@ -22,24 +23,30 @@ export interface SchemaFault {
 }
 
 export interface ModelOptions {
+  /** The entity classes. Those that their navigations reach are found; subclasses must be listed. */
   readonly entities: readonly Class[];
+  /** Fluent settings, which beat decorators and conventions. */
   readonly configure?: (model: ModelBuilder) => void;
+  /** How classes and properties are named in the database. */
   readonly naming?: Naming;
+  /** The export of the file that `keyweave reflect` writes. With it, declared types need no decorators. */
+  readonly reflection?: Reflection;
   readonly checkSchema?: (model: TableModel) => readonly SchemaFault[];
 }
 
 /** Throws one `ModelError` that holds every problem found. */
-export function buildModel({ entities, configure, naming, checkSchema }: ModelOptions): Model {
+export function buildModel({ entities, configure, naming, reflection, checkSchema }: ModelOptions): Model {
   const problems = new Problems();
   const configuration = readConfiguration(entities, configure, problems);
-  const fluent: AnnotationSource = (annotated) => configuration.annotations.get(annotated) ?? [];
+  const reflected = reflection === undefined ? undefined : readReflection(reflection);
   const draft: DraftModel = {
     configuration,
-    catalog: new Catalog([decoratorsOf, fluent], problems),
+    catalog: new Catalog(configuration, reflected, problems),
     names: checkedNames(naming, problems),
     problems,
     types: [],
     typeByClass: new Map(),
+    typeNames: new Set(),
     relationships: [],
     stores: [],
     tables: [],
@@ -47,7 +54,10 @@ export function buildModel({ entities, configure, naming, checkSchema }: ModelOp
   };
   for (const { run, convention } of PASSES)
     if (!convention || !configuration.removed.has(convention)) run(draft);
-  if (problems.list().length > 0) throw new ModelError(problems.list());
+  const found = problems.list();
+  // Whatever else is wrong may only follow from a stale file.
+  const stale = found.filter(({ code }) => code === STALE);
+  if (found.length > 0) throw new ModelError(stale.length > 0 ? stale : found);
 
   const model = freezeModel(draft);
   const faults = checkSchema?.(model) ?? [];

@@ -30,6 +30,7 @@ export function addType(model: DraftModel, facts: TypeFacts): DraftType {
   facts.base?.subtypes.push(type);
   if (!type.settings.get('abstract')) for (const above of lineage(type)) above.concreteTypes.push(type);
   model.types.push(type);
+  model.typeNames.add(type.name);
   return type;
 }
 

@@ -21,6 +21,7 @@ export interface DraftModel {
   readonly types: DraftType[];
   /** Without named sets and owned lists. */
   readonly typeByClass: Map<Class, DraftType>;
+  readonly typeNames: Set<string>;
   readonly relationships: DraftRelationship[];
   readonly stores: Store[];
   readonly tables: DraftTable[];

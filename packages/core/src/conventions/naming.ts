@@ -51,6 +51,11 @@ export function looseName(name: string): string {
   return name.toLowerCase().replace(/(?<=[^_])_/g, '');
 }
 
+/** The loose names that make a property the key of a class, the preferred one first. */
+export function keyNames(className: string): string[] {
+  return ['id', looseName(`${className}Id`)];
+}
+
 /** The lowest limit among the databases, so that a model has the same names on all of them. */
 const MAX_NAME_BYTES = 63;
 

@@ -5,6 +5,7 @@ import type { DraftModel } from './draft';
 import { checkProperties, generateKeys } from './properties/generation';
 import { copyIntoPartials } from './properties/partial-classes';
 import { settleTypes } from './properties/property-types';
+import { withdrawDeclaredNulls } from './reflection/declared-types';
 import { orderCollections } from './relationships/collection-order';
 import {
   applyRelationshipConventions,
@@ -53,6 +54,7 @@ export const PASSES: readonly Pass[] = [
   { run: relateOwnedLists },
   { run: buildManyToMany },
   { run: orderCollections },
+  { run: withdrawDeclaredNulls },
   { run: settleOptionality },
   { run: settleTypes },
   { run: generateKeys, convention: 'keyGeneration' },

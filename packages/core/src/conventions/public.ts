@@ -47,3 +47,4 @@ export { cascadeRequired } from './convention';
 export type { Convention, ConventionEntity, ConventionProperty, ConventionRelationship } from './convention';
 export type { ModelBuilder } from './model-builder';
 export type { Naming, NamingStrategy } from './naming';
+export type { Reflection } from './reflection/reflection';

@@ -4,6 +4,8 @@ import type { Problems } from '../problems';
 /** How to make an instance of a class, and what one holds before anything is assigned. */
 export interface Blank {
   readonly create: () => object;
+  /** An instance, if the class's own constructor made it. */
+  readonly constructed?: object;
   /** Fields, then accessors that have both halves, with their initial values. */
   readonly fields: ReadonlyMap<string, unknown>;
   readonly accessors: ReadonlySet<string>;
@@ -15,17 +17,20 @@ export interface Blank {
 export function blankOf(
   chain: readonly Class[],
   factory: (() => object) | undefined,
+  optionalParameters: boolean,
   problems: Problems,
 ): Blank {
   const made = chain[chain.length - 1];
-  const needsArguments = chain.findIndex((link) => link.length > 0);
+  const needsArguments = optionalParameters ? -1 : chain.findIndex((link) => link.length > 0);
   const bare = (): object => Object.create(made.prototype as object) as object;
   const create = factory ?? (needsArguments < 0 ? constructing(made) : bare);
 
   let sample = bare();
+  let constructed: object | undefined;
   try {
     // The bases above a constructor with parameters can still show their fields.
     sample = !factory && needsArguments > 0 ? constructing(chain[needsArguments - 1])() : create();
+    if (!factory && needsArguments < 0) constructed = sample;
     if (factory && (Object.getPrototypeOf(sample ?? 0) !== made.prototype || sample === factory())) {
       problems.report(
         'invalidFactory',
@@ -56,7 +61,7 @@ export function blankOf(
   }
   for (const name of fields.keys()) unwritable.delete(name);
   const accessors = new Set([...fields.keys()].filter((name) => !own.has(name)));
-  return { create, fields, accessors, unwritable };
+  return { create, constructed, fields, accessors, unwritable };
 }
 
 function constructing(made: Class): () => object {

@@ -1,17 +1,21 @@
 import type { Class } from '../../annotations/options';
 import { emittedType } from '../../annotations/recorder';
 import { memberOf, type Problems, type Subject } from '../problems';
+import { applyDeclaration } from '../reflection/declared-types';
+import type { ReflectedMember } from '../reflection/reflection';
+import { checkRemovals, checkType, reportUnreflected } from '../reflection/staleness';
 import { type ClassSettings, type MemberSettings, noRules, type Rules } from '../setting-types';
 import { type Decision, rankOf, sameSetting, Settings } from '../settings';
 import type { Blank } from './blank';
-import { type Layer, nameOfClass } from './catalog';
+import type { Catalog, Layer } from './catalog';
 import { addRule, isRule } from './rules';
 import { describeSource, type Statement } from './statement';
 
-/** What the program itself shows of a member's type. */
+/** What is known of a member's type, apart from its annotations. */
 export interface TypeHints {
   readonly initial?: unknown;
   readonly emitted?: unknown;
+  readonly reflected?: ReflectedMember;
 }
 
 export interface DeclaredMember {
@@ -28,22 +32,23 @@ export interface Declaration {
   /** In the order of declaration. */
   readonly members: readonly DeclaredMember[];
   readonly ignored: ReadonlySet<string>;
+  /** Those of `ignored` that hold a function, or an instance of a `@NotMapped()` class. */
+  readonly ignoredByType: ReadonlySet<string>;
   readonly rules: Rules;
   readonly create: () => object;
 }
 
-export interface DeclarationInput {
-  readonly declared: Class;
-  /** Base classes that lend their members, and nothing about where or how they are stored. */
-  readonly lent: readonly Layer[];
-  readonly own: readonly Layer[];
-  readonly blank: Blank;
-}
-
 const LENT_TWINS = ['key', 'index', 'check', 'filter', 'foreignKey'];
 
-export function declare({ declared, lent, own, blank }: DeclarationInput, problems: Problems): Declaration {
-  const subject = { name: nameOfClass(declared) };
+/** `lent` are base classes that lend their members, and nothing about where or how they are stored. */
+export function declare(catalog: Catalog, lent: readonly Layer[], own: readonly Layer[]): Declaration {
+  const { problems } = catalog;
+  const declared = own[0].of;
+  const blank = catalog.blankOf(declared);
+  const subject = { name: catalog.nameOf(declared) };
+  const reflectedClass = catalog.reflectionOf(declared);
+  if (reflectedClass) checkRemovals(reflectedClass, blank, problems);
+  else if (catalog.reflected) reportUnreflected(subject, problems);
   const settings = new Settings<ClassSettings>();
   const annotated = new Map<string, Said[]>();
   const ruleStatements: Said[] = [];
@@ -59,13 +64,21 @@ export function declare({ declared, lent, own, blank }: DeclarationInput, proble
     }
   }
 
+  const reflectedMembers = new Map(reflectedClass?.members.map((member) => [member.name, member]));
   const members: DeclaredMember[] = [];
   const ignored = new Set<string>();
-  for (const name of inDeclaredOrder(blank, annotated)) {
+  const ignoredByType = new Set<string>();
+  for (const name of new Set([...reflectedMembers.keys(), ...inDeclaredOrder(blank, annotated)])) {
     const statements = annotated.get(name) ?? [];
-    const initial = blank.fields.get(name);
     const member = memberOf(subject, name);
-    if (statements.length === 0 ? typeof initial === 'function' : isLeftOut(statements, member, problems)) {
+    const reflected = reflectedMembers.get(name);
+    const shown = { initial: blank.fields.get(name), emitted: emittedType(declared, name) };
+    // With a reflection file, no compiler's metadata may change the model.
+    const hints = reflected ? { initial: shown.initial, reflected } : shown;
+    if (statements.length === 0 && holdsNoData(catalog, hints)) {
+      ignored.add(name);
+      ignoredByType.add(name);
+    } else if (statements.length > 0 && isLeftOut(statements, member, problems)) {
       ignored.add(name);
     } else if (blank.unwritable.has(name) || name === '__proto__') {
       problems.report(
@@ -75,12 +88,14 @@ export function declare({ declared, lent, own, blank }: DeclarationInput, proble
       );
       ignored.add(name);
     } else {
-      members.push({
-        name,
-        settings: memberSettings(statements, member, problems),
-        hints: { initial, emitted: emittedType(declared, name) },
-        annotated: statements.length > 0,
-      });
+      const settings = memberSettings(statements, member, problems);
+      if (reflected) {
+        checkType(member, reflected, shown, problems);
+        applyDeclaration(catalog, settings, reflected);
+      } else if (reflectedClass && !catalog.isEverLeftOut(declared, name)) {
+        reportUnreflected(member, problems);
+      }
+      members.push({ name, settings, hints, annotated: statements.length > 0 });
     }
   }
 
@@ -88,7 +103,7 @@ export function declare({ declared, lent, own, blank }: DeclarationInput, proble
   for (const said of ruleStatements.sort((left, right) => left.rank - right.rank)) {
     if (said.member === undefined || !ignored.has(said.member)) addRule(rules, said);
   }
-  return { settings, members, ignored, rules, create: blank.create };
+  return { settings, members, ignored, ignoredByType, rules, create: blank.create };
 }
 
 export type Said = Statement & Decision;
@@ -132,6 +147,12 @@ function merge<T>(settings: Settings<T>, said: Said, subject: Subject, problems:
     }
     settings.set(name, value, said);
   }
+}
+
+function holdsNoData(catalog: Catalog, { initial, reflected }: TypeHints): boolean {
+  if (typeof initial === 'function' || reflected?.type === 'function') return true;
+  const made: unknown = reflected?.class ?? (typeof initial === 'object' ? initial?.constructor : undefined);
+  return typeof made === 'function' && catalog.classSetting(made as Class, 'notMapped') === true;
 }
 
 function isLeftOut(statements: readonly Said[], member: Subject, problems: Problems): boolean {

@@ -3,7 +3,7 @@ import { EntityBuilder } from '../../annotations/entity-builder';
 import type { Class, InheritanceStrategy } from '../../annotations/options';
 import type { DraftModel, DraftType } from '../draft';
 import { addType, lineage } from '../draft-types';
-import { chainOf, type Layer, nameOfClass } from './catalog';
+import { chainOf, type Layer } from './catalog';
 import { type Declaration, declare } from './declaration';
 
 const STORAGE_TWINS = ['table', 'view', 'splitTable', 'partialOf', 'discriminatorValue'];
@@ -44,13 +44,9 @@ function reachableClasses(model: DraftModel): Set<Class> {
   const reachFrom = (from: Class, own: Layer, except?: Class): void => {
     const lent = chainOf(from).map((link) => catalog.layerOf(link));
     const { settings, members, rules } = declare(
-      {
-        declared: from,
-        lent: lent.filter((layer) => layer !== own),
-        own: [own],
-        blank: catalog.blankOf(from),
-      },
-      model.problems,
+      catalog,
+      lent.filter((layer) => layer !== own),
+      [own],
     );
     reach(settings.get('partialOf'));
     for (const end of [...members, ...rules.foreignKeys]) {
@@ -87,7 +83,14 @@ function addEntity(model: DraftModel, entityClass: Class): DraftType {
   const lent = above.slice(position + 1).map((link) => catalog.layerOf(link));
   const declaration = declareEntity(model, lent, catalog.layerOf(entityClass), base);
   const kind = partial ? 'partial' : 'entity';
-  return addType(model, { name: nameOfClass(entityClass), kind, entityClass, base, strategy, declaration });
+  return addType(model, {
+    name: catalog.nameOf(entityClass),
+    kind,
+    entityClass,
+    base,
+    strategy,
+    declaration,
+  });
 }
 
 function addNamedSet(
@@ -99,7 +102,7 @@ function addNamedSet(
   const lent = chainOf(entityClass).map((link) => model.catalog.layerOf(link));
   const declaration = declareEntity(model, lent, model.catalog.check(entityClass, annotations));
   const type = addType(model, {
-    name: nameOfClass(entityClass),
+    name: model.catalog.nameOf(entityClass),
     kind: 'entity',
     entityClass,
     setName,
@@ -118,8 +121,7 @@ function addNamedSet(
 /** Lets the user's conventions add to what decorators and fluent calls said. */
 function declareEntity(model: DraftModel, lent: readonly Layer[], own: Layer, base?: DraftType): Declaration {
   const { catalog, problems } = model;
-  const input = { declared: own.of, lent, own: [own], blank: catalog.blankOf(own.of) };
-  const declaration = declare(input, problems);
+  const declaration = declare(catalog, lent, [own]);
   const conventions = model.configuration.added.filter((convention) => convention.entity);
   if (conventions.length === 0) return declaration;
 
@@ -136,11 +138,11 @@ function declareEntity(model: DraftModel, lent: readonly Layer[], own: Layer, ba
     if (member !== undefined || !EARLY_TWINS.some((early) => early === twin)) continue;
     problems.report(
       'inapplicableOption',
-      { name: nameOfClass(own.of) },
+      { name: catalog.nameOf(own.of) },
       `gets .${twin}() from the convention '${convention}', which runs too late for that. Call it in configure.`,
     );
   }
-  return declare({ ...input, own: [own, catalog.check(own.of, annotations)] }, problems);
+  return declare(catalog, lent, [own, catalog.check(own.of, annotations)]);
 }
 
 function checkLender({ catalog, problems }: DraftModel, lender: Class): void {
@@ -150,7 +152,7 @@ function checkLender({ catalog, problems }: DraftModel, lender: Class): void {
   if (misdirected) {
     problems.report(
       'baseOutsideModel',
-      { name: nameOfClass(lender) },
+      { name: catalog.nameOf(lender) },
       `has .${misdirected.twin}(), but is no entity. Configure it with model.entity(), or remove that.`,
     );
   }
@@ -158,7 +160,7 @@ function checkLender({ catalog, problems }: DraftModel, lender: Class): void {
   if (strategy === 'none' && !catalog.classSetting(lender, 'discriminator')) return;
   problems.report(
     'baseOutsideModel',
-    { name: nameOfClass(lender) },
+    { name: catalog.nameOf(lender) },
     'says how its subclasses are stored, but is not in the model itself. Add it to entities.',
   );
 }

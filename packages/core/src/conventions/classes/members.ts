@@ -2,11 +2,11 @@ import type { Class } from '../../annotations/options';
 import type { DraftModel, DraftType } from '../draft';
 import { addProperty, declaresMember, findNavigation, findUpwards, isWithin } from '../draft-types';
 import { memberOf, type Subject } from '../problems';
+import { isReflected } from '../reflection/declared-types';
 import { sameSetting } from '../settings';
 import { COLUMN_SETTINGS, END_SETTINGS, keepApplicable, KEY_SETTINGS } from './applicable';
-import { nameOfClass } from './catalog';
 import type { DeclaredMember } from './declaration';
-import { isList, isUnmappedValue } from './owned-class';
+import { isList } from './owned-class';
 import { addOwnedMember } from './owned-values';
 
 /** Sorts each class's members into properties, navigations and owned values. */
@@ -20,7 +20,6 @@ export function mapMembers(model: DraftModel): void {
         type.base && findUpwards(type.base, (base) => (declaresMember(base, member.name) ? base : undefined));
       if (holder && !(member.annotated && holder.ignored.has(member.name)))
         redeclare(model, type, member, holder);
-      else if (isUnmappedValue(model, member)) type.ignored.add(member.name);
       else addMember(model, type, member);
     }
     for (const { properties, settings } of type.rules.foreignKeys) {
@@ -36,7 +35,7 @@ function ignoreMember({ problems }: DraftModel, type: DraftType, name: string): 
   const holder =
     type.base && findUpwards(type.base, (base) => (declaresMember(base, name) ? base : undefined));
   if (!holder) type.ignored.add(name);
-  else if (!holder.ignored.has(name)) {
+  else if (!holder.ignored.has(name) && !type.declaration?.ignoredByType.has(name)) {
     problems.report(
       'inheritedMember',
       memberOf(type, name),
@@ -86,7 +85,7 @@ export function targetOf(
     subject,
     type
       ? `leads to ${type.name}, which is a partial class. Lead it to the whole entity.`
-      : `leads to ${nameOfClass(target)}, which is left out of the model. Map that class, or mark the member @NotMapped().`,
+      : `leads to ${model.catalog.nameOf(target)}, which is left out of the model. Map that class, or mark the member @NotMapped().`,
   );
 }
 
@@ -111,6 +110,9 @@ function redeclare(model: DraftModel, type: DraftType, member: DeclaredMember, h
     );
     return;
   }
+  // The reflection file repeats inherited members, whose declared type may not be the navigation's target.
+  const repeated = holder.declaration?.members.find((other) => other.name === name)?.hints.reflected?.class;
+  if (isReflected(settings, 'target') && settings.get('target') === repeated) return;
   const target = navigation && targetOf(model, type, subject, settings.get('target'));
   const widest = holder.navigations.get(name)?.target;
   if (!target || !widest || target === widest) return;

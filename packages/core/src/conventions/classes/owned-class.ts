@@ -1,7 +1,8 @@
 import type { Class } from '../../annotations/options';
 import type { DraftModel } from '../draft';
 import type { Subject } from '../problems';
-import { chainOf, nameOfClass } from './catalog';
+import { hintsAtList } from '../properties/value-types';
+import { chainOf } from './catalog';
 import { type Declaration, type DeclaredMember, declare } from './declaration';
 
 /** A fresh declaration of an owned member's class. `within` lists the owned classes around the member. */
@@ -12,20 +13,15 @@ export function declareOwned(
   within: readonly Class[],
 ): Declaration | undefined {
   const { catalog, problems } = model;
-  const name = nameOfClass(declared);
+  const name = catalog.nameOf(declared);
   const refuse = (reason: string): undefined =>
     problems.report('invalidOwnedValue', subject, `owns ${name}, ${reason}`);
   if (within.includes(declared))
     return refuse("which holds itself. Store the tree as type: 'json', or make it an entity.");
 
   const layers = chainOf(declared).map((link) => catalog.layerOf(link));
-  const blank = catalog.blankOf(declared);
-  const declaration = declare(
-    { declared, lent: layers.slice(0, -1), own: layers.slice(-1), blank },
-    problems,
-  );
-  const { settings, rules } = declaration;
-  const members = declaration.members.filter((member) => !isUnmappedValue(model, member));
+  const declaration = declare(catalog, layers.slice(0, -1), layers.slice(-1));
+  const { settings, rules, members } = declaration;
 
   const navigation = members.find((member) =>
     ['reference', 'collection'].includes(member.settings.get('role') ?? ''),
@@ -48,20 +44,10 @@ export function declareOwned(
       "which is annotated like an entity. An owned value's storage is chosen by the options of @Owned().",
     );
   }
-  const unmapped = declaration.members
-    .filter((member) => !members.includes(member))
-    .map((member) => member.name);
-  return { ...declaration, members, ignored: new Set([...declaration.ignored, ...unmapped]) };
+  return declaration;
 }
 
 export function isList({ settings, hints }: DeclaredMember): boolean {
   const emittedArray = typeof hints.emitted === 'function' && hints.emitted.name === 'Array';
-  return settings.get('array') ?? (Array.isArray(hints.initial) || emittedArray);
-}
-
-/** A bare field that holds an instance of a `@NotMapped()` class. */
-export function isUnmappedValue({ catalog }: DraftModel, { annotated, hints }: DeclaredMember): boolean {
-  if (annotated || typeof hints.initial !== 'object' || hints.initial === null) return false;
-  const made: unknown = hints.initial.constructor;
-  return typeof made === 'function' && catalog.classSetting(made as Class, 'notMapped') === true;
+  return settings.get('array') ?? (hintsAtList(hints) || emittedArray);
 }

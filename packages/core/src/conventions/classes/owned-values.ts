@@ -6,7 +6,6 @@ import { describeDocument } from '../properties/documents';
 import { noRules, type SplitRule } from '../setting-types';
 import { type Decision, type Setting, Settings } from '../settings';
 import { COLUMN_SETTINGS, keepApplicable, OWNED_SETTINGS } from './applicable';
-import { nameOfClass } from './catalog';
 import type { Declaration, DeclaredMember } from './declaration';
 import { declareOwned, isList } from './owned-class';
 import { checkAnnotation } from './statement';
@@ -125,7 +124,7 @@ function listPlace(
   const declaration: Declaration = { ...declared, settings: new Settings(), rules: noRules() };
   declaration.settings.set('table', table.value, table);
   const type = addType(model, {
-    name: nameOfClass(entityClass),
+    name: model.catalog.nameOf(entityClass),
     kind: 'ownedList',
     entityClass,
     declaration,

@@ -3,6 +3,7 @@ import { createCodec } from '../../values/create-codec';
 import type { ScalarKind, ValueType } from '../../values/value-type';
 import type { TypeHints } from '../classes/declaration';
 import type { Problems, Subject } from '../problems';
+import { REFLECTION } from '../reflection/reflection';
 import type { MemberSettings } from '../setting-types';
 import type { Settings } from '../settings';
 
@@ -53,11 +54,17 @@ export function kindOfValue(value: unknown): ScalarKind | undefined {
     : KIND_OF_CONSTRUCTOR.get(constructorName(value.constructor));
 }
 
-export function hintedKind({ emitted, initial }: TypeHints): ScalarKind | undefined {
+export function hintedKind({ reflected, emitted, initial }: TypeHints): ScalarKind | undefined {
+  const declared = reflected?.type;
+  if (declared && declared !== 'function') return declared === 'number' ? 'int' : declared;
   return (
     KIND_OF_CONSTRUCTOR.get(constructorName(emitted)) ??
     kindOfValue(Array.isArray(initial) ? initial[0] : initial)
   );
+}
+
+export function hintsAtList({ reflected, initial }: TypeHints): boolean {
+  return reflected?.array === true || Array.isArray(initial);
 }
 
 /** Whether the member, as the program declares it, can hold values of this kind. */
@@ -66,7 +73,7 @@ export function canHold(hints: TypeHints, kind: ScalarKind): boolean {
   return hinted === undefined || kind === 'json' || hinted === (HELD_AS[kind] ?? kind);
 }
 
-/** Sets `type` and `array` from the other options, the emitted metadata or the initial value. */
+/** Sets `type` and `array` from the other options, the reflection file, the emitted metadata or the initial value. */
 export function inferType({ settings, hints }: Typed): void {
   const values = settings.get('enum') as readonly unknown[] | undefined;
   if (values) settings.suggest('type', kindOfValue(values[0]), 'typeFromOptions');
@@ -76,11 +83,12 @@ export function inferType({ settings, hints }: Typed): void {
   // With a converter, the member's own type says nothing of the column's.
   if (settings.get('converter')) return;
   const hinted = hintedKind(hints);
-  const convention = hintedKind({ emitted: hints.emitted }) ? 'typeFromMetadata' : 'typeFromInitialValue';
-  if (hinted) settings.suggest('type', hinted, convention);
-  if (Array.isArray(hints.initial) && settings.get('type') !== 'json') {
-    settings.suggest('array', true, 'typeFromInitialValue');
-  }
+  const { reflected, emitted } = hints;
+  const shown = hintedKind({ emitted }) ? 'typeFromMetadata' : 'typeFromInitialValue';
+  if (reflected?.enum && !settings.get('type')) settings.suggest('enum', reflected.enum, REFLECTION);
+  if (hinted) settings.suggest('type', hinted, reflected?.type ? REFLECTION : shown);
+  if (hintsAtList(hints) && settings.get('type') !== 'json')
+    settings.suggest('array', true, reflected?.array ? REFLECTION : 'typeFromInitialValue');
 }
 
 /** The codec that a member's settings describe, or undefined once a problem is reported. */
@@ -121,10 +129,16 @@ export function withoutUndefined<T extends object>(value: T): T {
 function remedies({ settings, hints }: Typed): string {
   if (settings.get('converter'))
     return "With a converter, give the column's type too: @Column({ type, converter }).";
+  if (hints.reflected?.other !== undefined) {
+    return (
+      `It is declared as ${hints.reflected.other}. If that is a class of yours, export it and run keyweave reflect ` +
+      'again. Otherwise give it @Column({ type }), with a converter if need be, or mark it @NotMapped().'
+    );
+  }
   const holdsObjects = Array.isArray(hints.initial) || constructorName(hints.emitted) === 'Array';
   return holdsObjects
-    ? 'Say what the list holds with @Column({ type, array: true }), @Collection(() => T) or @Owned(() => T), or mark it @NotMapped().'
-    : 'Give it @Column({ type }) or an initial value, declare it with @Reference(() => T), @Collection(() => T) or @Owned(() => T), or mark it @NotMapped().';
+    ? 'Say what the list holds with @Column({ type, array: true }), @Collection(() => T) or @Owned(() => T), use keyweave reflect, or mark it @NotMapped().'
+    : 'Give it @Column({ type }) or an initial value, declare it with @Reference(() => T), @Collection(() => T) or @Owned(() => T), use keyweave reflect, or mark it @NotMapped().';
 }
 
 function faultOf({ settings, hints }: Typed, kind: ScalarKind): string | undefined {

@@ -1,7 +1,7 @@
 import type { DraftModel, DraftNavigation, DraftProperty, DraftType } from '../draft';
 import { addHiddenProperty, findNavigation, isView } from '../draft-types';
 import { append, complete, distinct } from '../lists';
-import { looseName } from '../naming';
+import { keyNames, looseName } from '../naming';
 import { listNames } from '../problems';
 import type { MemberSettings } from '../setting-types';
 import { Settings } from '../settings';
@@ -17,7 +17,7 @@ export function findKeysByName(model: DraftModel): void {
     if (type.kind !== 'entity' || type.base || type.settings.get('keyless') || declaredParts(type).length > 0)
       continue;
     const scalars = [...type.properties.values()].filter((property) => !property.owner && !property.document);
-    for (const wanted of ['id', looseName(`${type.name}Id`)]) {
+    for (const wanted of keyNames(type.name)) {
       const found = scalars.filter((property) => looseName(property.name) === wanted);
       if (found.length === 1) type.settings.suggest('keyParts', [found[0].name], 'keyByName');
       if (found.length > 0) break;

@@ -2,6 +2,7 @@ import type { DraftModel, DraftProperty, DraftRelationship } from '../draft';
 import { areRelated, isKeyPart, isNullable } from '../draft-types';
 import { append, sameSet } from '../lists';
 import { listNames } from '../problems';
+import { isReflected } from '../reflection/declared-types';
 
 /** Decides which foreign-key properties are nullable, and which of them clearing a relationship sets to null. */
 export function settleOptionality(model: DraftModel): void {
@@ -20,7 +21,10 @@ export function settleOptionality(model: DraftModel): void {
     const free = foreignKey.filter(
       (part) => !isKeyPart(part) && !uses.get(part)?.some((use) => required.has(use)),
     );
-    const stated = foreignKey.some((part) => isNullable(part) && part.settings.isStated('nullable'));
+    const stated = foreignKey.some(
+      (part) =>
+        isNullable(part) && (part.settings.isStated('nullable') || isReflected(part.settings, 'nullable')),
+    );
     for (const part of wanted.value ? (stated ? [] : free) : foreignKey) {
       const own = part.settings.setting('nullable');
       if (!own || own.source.origin !== wanted.source.origin)

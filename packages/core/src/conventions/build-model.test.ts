@@ -227,6 +227,14 @@ describe('[F6] class names', () => {
     ]);
   });
 
+  test('that a bundler numbered name nothing in the database, unlike a series', () => {
+    expectProblems(
+      [named('Item'), named('Item2'), named('Order$1')],
+      [/^minifiedName: Item2 .*numbered by a bundler/, /^minifiedName: Order\$1/],
+    );
+    expect(problemsOf(['Part', 'Part1', 'Part2', 'Part10', 'Level2'].map((name) => named(name)))).toEqual([]);
+  });
+
   test('that are minified name nothing in the database', () => {
     const minified = new Function('return class Xe{id=0}')();
     expectProblems([named('e'), minified], [/^minifiedName: e .*@Table/, /^minifiedName: Xe/]);

@@ -43,7 +43,8 @@ function looksNumbered({ typeNames }: DraftModel, named: Class): boolean {
   if (stem === undefined || dollar) return stem !== undefined;
   if (!isUnnamed(named) || restoresName(named)) return false;
   const bundled = isUnnamed(BundleWitness) && !restoresName(BundleWitness);
-  return bundled || typeNames.has(stem);
+  // A series that the author generates starts before 2.
+  return bundled || (/\D[2-9]$/.test(named.name) && typeNames.has(stem) && !typeNames.has(`${stem}1`));
 }
 
 function isUnnamed(named: Class): boolean {

@@ -18,7 +18,13 @@ function elementText(wire: unknown): string | number | boolean {
 
 /** An array of wire values as one parameter. */
 export function formatArray(values: readonly unknown[]): string {
-  return `{${values.map(elementText).join(',')}}`;
+  // JSON's syntax is an array's for as long as it needs no escape, and is written far faster.
+  const json = values.every(isJsonScalar) ? JSON.stringify(values) : undefined;
+  return `{${json === undefined || json.includes('\\') ? values.map(elementText).join(',') : json.slice(1, -1)}}`;
+}
+
+function isJsonScalar(wire: unknown): boolean {
+  return typeof wire === 'string' || typeof wire === 'boolean' || wire === null || Number.isFinite(wire);
 }
 
 /** The elements of a one-dimensional array, each in its own wire form. */

@@ -1,6 +1,8 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { acceptSave, NOTHING_WRITTEN, type SaveResult } from '../saving/accept-save';
-import { isWritten, writeChanges } from '../saving/write-changes';
+import { explainConstraint } from '../saving/execution/explain-constraint';
+import { isWritten, writeChanges, type Written } from '../saving/write-changes';
+import type { ChangeSet } from '../tracking/changes/change-set';
 import { detectChanges } from '../tracking/changes/detect-changes';
 import { validateChanges } from '../tracking/changes/validate-changes';
 import { journalEdits } from '../tracking/checkpoint';
@@ -66,10 +68,24 @@ export class Saver {
     if (changeSet.unlinks.length === 0 && !changeSet.changes.some(isWritten)) {
       return acceptSave(changeSet, NOTHING_WRITTEN, transactions.journal);
     }
-    const { isOpen, journal } = transactions;
-    const written = await work.atomically((session) => writeChanges(work, session, changeSet, isOpen));
+    const { journal } = transactions;
+    const written = await this.write(changeSet);
     if (this.interceptors.length > 0) transactions.onCommit(() => this.afterCommit());
     return acceptSave(changeSet, written, journal);
+  }
+
+  private async write(changeSet: ChangeSet): Promise<Written> {
+    const { work } = this;
+    const { isOpen } = work.transactions;
+    let written: Written | undefined;
+    try {
+      return await work.atomically(
+        async (session) => (written = await writeChanges(work, session, changeSet, isOpen)),
+      );
+    } catch (error) {
+      // A deferred check fails at the commit.
+      throw written ? explainConstraint(work.model, error, written.rows) : error;
+    }
   }
 
   private async afterCommit(): Promise<void> {

@@ -21,11 +21,17 @@ export const NOTHING_WRITTEN: Written = { changes: [], rows: [] };
 /** Brings the objects in line with what was written. */
 export function acceptSave(changeSet: ChangeSet, { changes, rows }: Written, journal: Journal): SaveResult {
   acceptChanges(changeSet, journal);
-  for (const row of rows)
-    if (sharersOf(changeSet.model, row.layout.table)) informSharers(changeSet, row, journal);
-  const counts = { insert: 0, keep: 0, delete: 0, discard: 0 };
-  for (const { action, entity, type } of changes) if (entity && !type.owned) counts[action]++;
-  return { inserted: counts.insert, updated: counts.keep, deleted: counts.delete };
+  rows.forEach(
+    (row) => sharersOf(changeSet.model, row.layout.table) && informSharers(changeSet, row, journal),
+  );
+  const counts = { inserted: 0, updated: 0, deleted: 0 };
+  changes.forEach(({ action, entity, type }) => {
+    if (!entity || type.owned) return;
+    if (action === 'insert') counts.inserted++;
+    else if (action === 'keep') counts.updated++;
+    else counts.deleted++;
+  });
+  return counts;
 }
 
 /** Every tracked entity over a shared row learns what the others wrote to it. */

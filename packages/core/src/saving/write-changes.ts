@@ -1,4 +1,3 @@
-import { ConstraintError } from '../errors/errors';
 import type { QueryScope } from '../query/query-host';
 import type { Session } from '../sql/driver';
 import type { Change } from '../tracking/changes/change';
@@ -53,8 +52,7 @@ export async function writeChanges(
   try {
     await runSteps(writer, session, plan.steps, commitsLater);
   } catch (error) {
-    if (!(error instanceof ConstraintError)) throw error;
-    throw explainConstraint(model, error, [...new Set(rows.map(({ layout }) => layout.table))]);
+    throw explainConstraint(model, error, rows);
   }
   await checkUnenforced(scope, session, changes);
   await readBack(

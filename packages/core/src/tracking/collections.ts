@@ -9,6 +9,20 @@ export function ensure<K, V>(
   return value;
 }
 
+/** Computes once for each key. Saves ask about one key many times in a row, so the last answer is kept at hand. */
+export function cached<K extends object, V>(compute: (key: K) => V): (key: K) => V {
+  const known = new WeakMap<K, V>();
+  let lastKey: K | undefined;
+  let last: V;
+  return (key) => {
+    if (key !== lastKey) {
+      last = ensure(known, key, compute);
+      lastKey = key;
+    }
+    return last;
+  };
+}
+
 export function append<K, V>(map: Map<K, V[]>, key: K, value: V): void {
   const values = map.get(key);
   if (values) values.push(value);
@@ -18,6 +32,16 @@ export function append<K, V>(map: Map<K, V[]>, key: K, value: V): void {
 /** `Map.groupBy`, which Node 20 lacks. */
 export function groupBy<K, V>(values: Iterable<V>, keyOf: (value: V) => K): Map<K, V[]> {
   const groups = new Map<K, V[]>();
-  for (const value of values) append(groups, keyOf(value), value);
+  let lastKey: K | undefined;
+  let group: V[] | undefined;
+  (Array.isArray(values) ? (values as V[]) : [...values]).forEach((value) => {
+    const key = keyOf(value);
+    if (!group || key !== lastKey) group = ensure(groups, (lastKey = key), newList<V>);
+    group.push(value);
+  });
   return groups;
+}
+
+export function newList<T>(): T[] {
+  return [];
 }

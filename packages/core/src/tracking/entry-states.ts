@@ -9,7 +9,7 @@ import { Entry } from './entry';
 import { Journal } from './journal';
 import { isUnset, type Members, readNavigation, readPath } from './members';
 import { mapperOf } from './object-mapper';
-import { type Snapshot, valuesAt } from './snapshot';
+import { NO_SNAPSHOT, type Snapshot, valuesAt } from './snapshot';
 import { tokenOf, type Tracker } from './tracker';
 
 /** Moves entities between states when the user says so. */
@@ -37,10 +37,7 @@ export class EntryStates {
     else if (entry?.state === 'discarded') entry.state = 'added';
     else if (!entry || entry.unread) {
       if (entry) this.tracker.forget(entry, Journal.none);
-      this.tracker.track(
-        new Entry(entry?.type ?? this.typeOf(entity, setName), entity, 'added', []),
-        Journal.none,
-      );
+      this.tracker.add(new Entry(entry?.type ?? this.typeOf(entity, setName), entity, 'added', NO_SNAPSHOT));
     }
   }
 
@@ -51,7 +48,7 @@ export class EntryStates {
       const type = this.typeOf(entity, setName);
       const snapshot = this.storedSnapshot(type, entity);
       entry = snapshot && (this.holderOf(type, snapshot) ?? this.trackStored(type, entity, snapshot));
-      if (!entry) this.tracker.track((entry = new Entry(type, entity, 'added', [])), Journal.none);
+      if (!entry) this.tracker.add((entry = new Entry(type, entity, 'added', NO_SNAPSHOT)));
     }
     entry.kept = false;
     entry.state = entry.state === 'added' || entry.state === 'discarded' ? 'discarded' : 'deleted';

@@ -11,6 +11,11 @@ export const NO_FILTERS_IGNORED: IgnoredFilters = new Set();
 /** What a navigation held when it was last in step with the database; `undefined` when not loaded. */
 export type Related = object | null | readonly object[] | undefined;
 
+/** Made at its final size: an array that grows from nothing takes room for seventeen. */
+export function noneRelated({ navigations }: EntityType): Related[] {
+  return new Array<Related>(navigations.length);
+}
+
 /** What a context remembers about one object. The object itself carries nothing. */
 export class Entry {
   /** By navigation index, and made on first use. */

@@ -1,5 +1,3 @@
-import type { Members } from './members';
-
 /** Makes changes to objects and to the tracker, and can take them back when a transaction rolls back. */
 export class Journal {
   /** For changes that nothing can roll back any more. */
@@ -15,15 +13,7 @@ export class Journal {
 
   /** Undoing leaves the member alone if the user has assigned it since. */
   assign<T extends object, K extends keyof T & string>(target: T, name: K, value: T[K]): void {
-    if (this.recording) {
-      const previous = target[name];
-      const existed = name in target;
-      this.undos.push(() => {
-        if (!Object.is(target[name], value)) return;
-        if (existed) target[name] = previous;
-        else Reflect.deleteProperty(target as Members, name);
-      });
-    }
+    if (this.recording) this.undos.push(undoOfAssignment(target, name, value));
     target[name] = value;
   }
 
@@ -49,6 +39,16 @@ export class Journal {
   undoTo(mark: number): void {
     for (const undo of this.undos.splice(mark).reverse()) undo();
   }
+}
+
+function undoOfAssignment<T extends object>(target: T, name: keyof T & string, value: unknown): () => void {
+  const previous = target[name];
+  const existed = name in target;
+  return () => {
+    if (!Object.is(target[name], value)) return;
+    if (existed) target[name] = previous;
+    else Reflect.deleteProperty(target, name);
+  };
 }
 
 export function replaceMembers(members: unknown[], replacement: readonly unknown[]): void {

@@ -1,4 +1,5 @@
 import type { EntityType, OwnedValue, Property } from '../model/entity-model';
+import { cached } from './collections';
 import { assignProperties, isSame, lastOf, type Members, readPath } from './members';
 import type { Snapshot } from './snapshot';
 
@@ -13,14 +14,11 @@ export interface ObjectMapper {
   strangers(entity: object): readonly string[];
 }
 
-const mappers = new WeakMap<EntityType, ObjectMapper>();
 const NONE: readonly string[] = [];
 
-export function mapperOf(type: EntityType): ObjectMapper {
-  let mapper = mappers.get(type);
-  if (!mapper) mappers.set(type, (mapper = compileMapper(type, interpretedMapper(type))));
-  return mapper;
-}
+export const mapperOf = cached((type: EntityType): ObjectMapper =>
+  compileMapper(type, interpretedMapper(type)),
+);
 
 /** Defines the behaviour, and serves where generating code is forbidden. */
 export function interpretedMapper(type: EntityType): ObjectMapper {

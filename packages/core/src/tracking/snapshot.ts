@@ -4,6 +4,9 @@ import type { Stored } from '../values/value-type';
 /** An entity's stored values by property index. `undefined` marks one that was never read. */
 export type Snapshot = (Stored | undefined)[];
 
+/** Of every entity that is not stored. Shared, so never written to. */
+export const NO_SNAPSHOT: Snapshot = [];
+
 /** A stored entity that is not, or not yet, an object. */
 export interface StoredEntity {
   /** Its concrete type. */

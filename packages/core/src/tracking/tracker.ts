@@ -2,7 +2,7 @@ import { ConcurrencyError } from '../errors/errors';
 import type { EntityType, Navigation, Property } from '../model/entity-model';
 import { keyToken, type KeyToken } from '../values/key-token';
 import type { Stored } from '../values/value-type';
-import { Entry, type IgnoredFilters, NO_FILTERS_IGNORED } from './entry';
+import { Entry, type IgnoredFilters, NO_FILTERS_IGNORED, noneRelated } from './entry';
 import { type Journal, replaceMembers } from './journal';
 import { assignProperties, isSame, type Members, readPath } from './members';
 import { mapperOf } from './object-mapper';
@@ -20,9 +20,11 @@ export class Tracker {
   private readonly byObject = new Map<object, Entry>();
   /** Most loaded entities are never looked up by object, so they are indexed only on demand. */
   private unindexed: Entry[] = [];
+  /** Likewise, most inserted ones are never looked up by key. */
+  private readonly unidentified: Entry[] = [];
 
   entries(): Entry[] {
-    return [...this.byObject.values()].concat(this.unindexed);
+    return Array.from(this.byObject.values()).concat(this.unindexed);
   }
 
   entryOf(entity: object): Entry | undefined {
@@ -33,25 +35,39 @@ export class Tracker {
     return this.byObject.get(entity);
   }
 
+  /** Tracks an object that `entryOf` has just failed to find. */
+  add(entry: Entry): void {
+    this.byObject.set(entry.entity, entry);
+  }
+
   /** The stored entries of a whole hierarchy. */
   identitiesOf({ root }: EntityType): Map<KeyToken, Entry> {
+    if (this.unidentified.length > 0) {
+      for (const entry of this.unidentified.splice(0))
+        this.identitiesOf(entry.type).set(tokenOf(entry.type, entry.snapshot), entry);
+    }
     let identities = this.identities.get(root);
     if (!identities) this.identities.set(root, (identities = new Map()));
     return identities;
   }
 
   track(entry: Entry, journal: Journal): void {
-    this.entryOf(entry.entity);
-    this.byObject.set(entry.entity, entry);
-    if (journal.recording) journal.onUndo(() => this.byObject.delete(entry.entity));
+    this.unindexed.push(entry);
+    if (journal.recording) this.untrackOnUndo(entry, journal);
   }
 
   /** Files a stored entry under the key in its snapshot. */
   identify(entry: Entry, journal: Journal): void {
-    const identities = this.identitiesOf(entry.type);
-    const token = tokenOf(entry.type, entry.snapshot);
-    identities.set(token, entry);
-    if (journal.recording) journal.onUndo(() => identities.delete(token));
+    this.unidentified.push(entry);
+    if (journal.recording) this.unidentifyOnUndo(entry, journal);
+  }
+
+  private untrackOnUndo({ entity }: Entry, journal: Journal): void {
+    journal.onUndo(() => this.entryOf(entity) && this.byObject.delete(entity));
+  }
+
+  private unidentifyOnUndo({ type, snapshot }: Entry, journal: Journal): void {
+    journal.onUndo(() => this.identitiesOf(type).delete(tokenOf(type, snapshot)));
   }
 
   forget(entry: Entry, journal: Journal): void {
@@ -59,7 +75,7 @@ export class Tracker {
     const token = tokenOf(entry.type, entry.snapshot);
     if (identities.get(token) === entry) {
       identities.delete(token);
-      journal.onUndo(() => identities.set(token, entry));
+      journal.onUndo(() => this.identitiesOf(entry.type).set(token, entry));
     }
     if (this.entryOf(entry.entity) === entry) {
       this.byObject.delete(entry.entity);
@@ -125,7 +141,7 @@ export class Tracker {
   /** Loads a navigation to one entity. An unsaved assignment stays. */
   fillReference(entry: Entry, { name, index }: Navigation, target: object | null): void {
     const members = entry.entity as Members;
-    const related = (entry.related ??= []);
+    const related = (entry.related ??= noneRelated(entry.type));
     if (members[name] === undefined || members[name] === related[index]) members[name] = target;
     related[index] = target;
   }
@@ -133,7 +149,7 @@ export class Tracker {
   /** Loads a collection, and takes over the array. Unsaved additions and removals stay. */
   fillCollection(entry: Entry, { name, index }: Navigation, loaded: object[]): void {
     const members = entry.entity as Members;
-    const related = (entry.related ??= []);
+    const related = (entry.related ??= noneRelated(entry.type));
     const current = members[name];
     if (!Array.isArray(current)) {
       members[name] = loaded;

@@ -6,7 +6,7 @@ const DAY = 86_400_000;
 const DAYS_IN_400_YEARS = 146_097;
 /** Days are counted from 1 March of the year 0, which puts each leap day at the end of its year. */
 const DAYS_BEFORE_EPOCH = 719_468;
-const TWO_DIGITS = Array.from({ length: 100 }, (_, value) => String(value).padStart(2, '0'));
+const [HYPHEN, COLON, POINT] = [...'-:.'].map((mark) => mark.charCodeAt(0));
 
 const DATE = /^\d{4}-\d\d-\d\d$/;
 const TIME = /^(?:[01]\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:\.\d{1,6})?)?$/;
@@ -59,13 +59,26 @@ function formatInstant(milliseconds: number, separator: string): string {
   const time = milliseconds - days * DAY;
   const seconds = Math.floor(time / 1000);
   const fraction = time % 1000;
-  return (
-    `${TWO_DIGITS[Math.floor(year / 100)]}${TWO_DIGITS[year % 100]}-` +
-    `${TWO_DIGITS[((monthsSinceMarch + 2) % 12) + 1]}-` +
-    `${TWO_DIGITS[dayOfYear - daysBeforeMonth(monthsSinceMarch) + 1]}${separator}` +
-    `${TWO_DIGITS[Math.floor(seconds / 3600)]}:${TWO_DIGITS[Math.floor(seconds / 60) % 60]}:` +
-    `${TWO_DIGITS[seconds % 60]}.${TWO_DIGITS[Math.floor(fraction / 10)]}${fraction % 10}`
+  const month = ((monthsSinceMarch + 2) % 12) + 1;
+  const day = dayOfYear - daysBeforeMonth(monthsSinceMarch) + 1;
+  const hour = Math.floor(seconds / 3600);
+  const minute = Math.floor(seconds / 60) % 60;
+  // One call makes one string, where joining the parts would make a dozen.
+  // prettier-ignore
+  return String.fromCharCode(
+    digit(year, 1000), digit(year, 100), digit(year, 10), digit(year, 1), HYPHEN,
+    digit(month, 10), digit(month, 1), HYPHEN,
+    digit(day, 10), digit(day, 1), separator.charCodeAt(0),
+    digit(hour, 10), digit(hour, 1), COLON,
+    digit(minute, 10), digit(minute, 1), COLON,
+    digit(seconds % 60, 10), digit(seconds, 1), POINT,
+    digit(fraction, 100), digit(fraction, 10), digit(fraction, 1),
   );
+}
+
+/** The character code of one decimal place. */
+function digit(value: number, place: number): number {
+  return 48 + (((value / place) | 0) % 10);
 }
 
 function zoneOffset(text: string, start: number): number {

@@ -1,9 +1,7 @@
-const LONE_SURROGATE = /\p{Surrogate}/u;
-
 /** Why some database would refuse or alter this text. */
 export function textProblem(text: string): string | undefined {
   if (text.includes('\0')) return 'must not hold the NUL character';
-  return LONE_SURROGATE.test(text) ? 'must not hold half of a surrogate pair' : undefined;
+  return text.isWellFormed() ? undefined : 'must not hold half of a surrogate pair';
 }
 
 /** Length as databases count it. */

@@ -2,13 +2,12 @@ import { ConstraintError, type ConstraintKind } from '../../errors/errors';
 import type { Model } from '../../model/entity-model';
 import { columnsIn } from '../../model/row-expression';
 import type { Table } from '../../model/table-model';
+import type { RowWrite } from '../plan/row-write';
 
 /** Puts classes and properties in front of what a database says about tables and columns. */
-export function explainConstraint(
-  model: Model,
-  error: ConstraintError,
-  suspects: readonly Table[],
-): ConstraintError {
+export function explainConstraint(model: Model, error: unknown, rows: readonly RowWrite[]): unknown {
+  if (!(error instanceof ConstraintError)) return error;
+  const suspects = [...new Set(rows.map(({ layout }) => layout.table))];
   const named = model.tables.filter(
     (table) => table.name === error.table || constrainedColumns(table, error),
   );

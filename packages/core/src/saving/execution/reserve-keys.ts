@@ -23,7 +23,7 @@ export function reservationsFor(rows: readonly RowWrite[], capabilities: WriteCa
       if (!numbered && column.defaultSql === undefined) return;
       const pending: PendingValue[] = [];
       let highestGiven: number | bigint | undefined;
-      for (const { action, after, set } of tableRows) {
+      tableRows.forEach(({ action, after, set }) => {
         const cell = after[place];
         if (isPending(cell)) {
           if (cell.column === column) pending.push(cell);
@@ -31,7 +31,7 @@ export function reservationsFor(rows: readonly RowWrite[], capabilities: WriteCa
           const written = action === 'insert' || set.includes(place);
           if (written && (highestGiven === undefined || cell > highestGiven)) highestGiven = cell;
         }
-      }
+      });
       if (pending.length > 0 || highestGiven !== undefined)
         reservations.push({ table, column, pending, highestGiven });
     });

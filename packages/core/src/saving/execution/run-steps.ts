@@ -1,6 +1,6 @@
 import type { Session } from '../../sql/driver';
 import type { RowWriter, WriteBatch, WriteResult } from '../../sql/row-writer';
-import { type Cell, type PendingValue, settled } from '../../tracking/changes/cell';
+import { type Cell, isPending, type PendingValue, settled } from '../../tracking/changes/cell';
 import type { Stored } from '../../values/value-type';
 import type { Batch, Step } from '../plan/plan';
 import { columnsAt } from '../plan/table-layout';
@@ -62,7 +62,7 @@ function toWriteBatch({ layout, action, rows, places, sparse, generates, uncheck
       columns,
       generate,
       unchecked,
-      rows: rows.map(({ after }) => pick(after, places)),
+      rows: rows.map(({ after }) => (places.length === after.length ? whole(after) : pick(after, places))),
     };
   }
   const { tokens, increment } = rows[0];
@@ -84,6 +84,14 @@ function toWriteBatch({ layout, action, rows, places, sparse, generates, uncheck
       return values;
     }),
   };
+}
+
+function whole(cells: Cell[]): Stored[] {
+  for (let index = 0; index < cells.length; index++) {
+    const cell = cells[index];
+    if (cell === undefined || isPending(cell)) cells[index] = settled(cell) ?? null;
+  }
+  return cells as Stored[];
 }
 
 function pick(cells: readonly Cell[], places: readonly number[]): Stored[] {

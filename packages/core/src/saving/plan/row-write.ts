@@ -10,6 +10,8 @@ export interface RowOrigin {
 }
 
 export const NO_PLACES: readonly number[] = [];
+/** Before an insert, and after a delete. Shared, so never written to. */
+export const NO_CELLS: Cell[] = [];
 
 /** One row's change. Cells and columns go by their place in the table. */
 export class RowWrite {
@@ -46,7 +48,8 @@ export class RowWrite {
 
   touches(places: readonly number[]): boolean {
     if (this.action !== 'update') return true;
-    return places.some((place) => this.set.includes(place) || this.repointed.includes(place));
+    for (const place of places) if (this.set.includes(place) || this.repointed.includes(place)) return true;
+    return false;
   }
 
   copy(): RowWrite {

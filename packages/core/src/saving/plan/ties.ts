@@ -6,7 +6,7 @@ import {
   type PendingValue,
   tokenAt,
 } from '../../tracking/changes/cell';
-import { ensure, groupBy } from '../../tracking/collections';
+import { ensure, groupBy, newList } from '../../tracking/collections';
 import { mayHold } from './evaluate';
 import type { Group } from './groups';
 import type { TieKind } from './plan';
@@ -134,7 +134,7 @@ export class RowGraph {
     const byLater = new Map<Group, Tie[]>();
     return (earlier, later, handedOver) => {
       const [from, to] = [this.groupOf[earlier], this.groupOf[later]];
-      const candidates = ensure(byLater, to, newList);
+      const candidates = ensure(byLater, to, newList<Tie>);
       let tie = candidates.find(
         (candidate) => candidate.from === from && candidate.handedOver === handedOver,
       );
@@ -147,8 +147,4 @@ export class RowGraph {
       tie.later.push(later);
     };
   }
-}
-
-function newList(): Tie[] {
-  return [];
 }

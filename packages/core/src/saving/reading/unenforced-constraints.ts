@@ -4,8 +4,9 @@ import type { Column, Table } from '../../model/table-model';
 import type { QueryScope } from '../../query/query-host';
 import { readStored } from '../../query/read-stored';
 import type { Session } from '../../sql/driver';
-import { type Cell, isPending, settled } from '../../tracking/changes/cell';
+import { type Cell, settled } from '../../tracking/changes/cell';
 import type { Change } from '../../tracking/changes/change';
+import { isUnset, readPath } from '../../tracking/members';
 import { type StoredEntity, valuesAt } from '../../tracking/snapshot';
 import { keyToken, type KeyToken } from '../../values/key-token';
 import type { Stored } from '../../values/value-type';
@@ -95,13 +96,14 @@ async function countHolders(
 }
 
 function givesValue(
-  { action, type, before, after }: Change,
+  { action, type, before, after, entity }: Change,
   holder: EntityType,
   properties: readonly Property[],
 ): boolean {
   if (action === 'delete' || !isSubtype(type, holder)) return false;
-  if (properties.some(({ generated, index }) => generated === 'identity' && isPending(after[index])))
-    return false;
+  const isDrawn = ({ generated, path }: Property): boolean =>
+    generated === 'identity' && isUnset(entity && readPath(entity, path));
+  if (action === 'insert' && properties.some(isDrawn)) return false;
   return properties.some(({ index }) => after[index] !== before[index]);
 }
 

@@ -7,13 +7,12 @@ import { fragmentLayoutsOf } from './fragment-layout';
 import { advanceVersion, deleteRow, insertRow, updateRow } from './fragment-rows';
 import { type Guest, SharedRows } from './shared-rows';
 
-/** One write for each row that the changes touch. */
+/** One write for each row of the changes, which are all to be written. */
 export function buildRows(model: Model, changes: readonly Change[]): RowWrite[] {
   const rows: RowWrite[] = [];
   const guests: Guest[] = [];
-  for (const change of changes) {
+  changes.forEach((change) => {
     const { action } = change;
-    if (action === 'discard' || (action === 'keep' && !change.isUpdate)) continue;
     const parts = fragmentLayoutsOf(model, change.type);
     if (action === 'keep') advanceVersion(change, parts);
     const build = action === 'insert' ? insertRow : action === 'keep' ? updateRow : deleteRow;
@@ -21,7 +20,7 @@ export function buildRows(model: Model, changes: readonly Change[]): RowWrite[] 
       const row = part.fragment.row === 'guest' ? void guests.push({ change, part }) : build(change, part);
       if (row) rows.push(row);
     }
-  }
+  });
   if (guests.length > 0) new SharedRows(model, rows).admit(guests);
   return replaceInPlace(rows);
 }

@@ -2,7 +2,7 @@ import type { EntityType, Model, Property } from '../../model/entity-model';
 import type { Fragment } from '../../model/fragment';
 import type { Table } from '../../model/table-model';
 import type { Cell } from '../../tracking/changes/cell';
-import { append, ensure, groupBy } from '../../tracking/collections';
+import { append, cached, groupBy } from '../../tracking/collections';
 import { layoutOf, type TableLayout } from '../plan/table-layout';
 
 /** A property and the place of its column. */
@@ -24,26 +24,28 @@ export interface FragmentLayout {
   readonly version: Slot | undefined;
   /** A new row before any property is put in: nulls, and the discriminator. */
   readonly blank: readonly Cell[];
+  /** The entity's cells are the row, place for place, and no other entity writes to it. */
+  readonly direct: boolean;
 }
 
-interface DocumentSlot {
+export interface DocumentSlot {
   readonly property: Property;
   readonly jsonKey: string;
 }
 
-const fragmentLayouts = new WeakMap<EntityType, readonly FragmentLayout[]>();
-const sharers = new WeakMap<Model, Map<Table, EntityType[]>>();
+const layoutsIn = cached((model: Model) =>
+  cached((type: EntityType) => type.fragments.map((fragment) => layOut(model, type, fragment))),
+);
+const sharersIn = cached(findSharers);
 
 export function fragmentLayoutsOf(model: Model, type: EntityType): readonly FragmentLayout[] {
-  let layouts = fragmentLayouts.get(type);
-  if (!layouts)
-    fragmentLayouts.set(type, (layouts = type.fragments.map((fragment) => layOut(model, type, fragment))));
-  return layouts;
+  return layoutsIn(model)(type);
 }
 
 /** The types that live in a table which several entities share a row of; otherwise nothing. */
 export function sharersOf(model: Model, table: Table): readonly EntityType[] | undefined {
-  return ensure(sharers, model, findSharers).get(table);
+  const sharers = sharersIn(model);
+  return sharers.size > 0 ? sharers.get(table) : undefined;
 }
 
 function findSharers({ entityTypes }: Model): Map<Table, EntityType[]> {
@@ -76,10 +78,12 @@ function layOut(model: Model, type: EntityType, fragment: Fragment): FragmentLay
     column.nullable && !column.computedSql ? null : undefined,
   );
   if (discriminator) blank[layout.placeOf(discriminator.column.name)] = discriminator.value;
+  const key = keyColumns.map((column, part) => slot(type.key[part], column.name));
+  const inPlace = [...key, ...slots].filter(({ index, place }) => index === place).length;
   return {
     fragment,
     layout,
-    key: keyColumns.map((column, part) => slot(type.key[part], column.name)),
+    key,
     slots,
     documents: [...groupBy(documented, ({ column }) => layout.placeOf(column.name))].map(
       ([place, members]) => ({
@@ -90,5 +94,6 @@ function layOut(model: Model, type: EntityType, fragment: Fragment): FragmentLay
     tokens: slots.filter(({ property }) => property.concurrency),
     version: slots.find(({ property }) => property.concurrency === 'version'),
     blank,
+    direct: inPlace === blank.length && inPlace === type.properties.length && !sharersOf(model, table),
   };
 }

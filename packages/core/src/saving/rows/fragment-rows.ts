@@ -2,16 +2,17 @@ import { type Cell, isPending } from '../../tracking/changes/cell';
 import type { Change } from '../../tracking/changes/change';
 import { storedToJsonText } from '../../values/json-form';
 import type { Stored } from '../../values/value-type';
-import { NO_PLACES, RowWrite } from '../plan/row-write';
-import type { FragmentLayout } from './fragment-layout';
+import { NO_CELLS, NO_PLACES, RowWrite } from '../plan/row-write';
+import type { DocumentSlot, FragmentLayout } from './fragment-layout';
 
 export function insertRow(change: Change, part: FragmentLayout): RowWrite | undefined {
   if (part.fragment.row === 'optional' && !holdsValue(part, change.after)) return undefined;
-  return new RowWrite(part.layout, 'insert', [], fill(part.blank.slice(), part, change.after), change);
+  const cells = part.direct ? change.after : fill(part.blank.slice(), part, change.after);
+  return new RowWrite(part.layout, 'insert', NO_CELLS, cells, change);
 }
 
 export function deleteRow(change: Change, part: FragmentLayout): RowWrite {
-  const row = new RowWrite(part.layout, 'delete', image(part, change.before), [], change);
+  const row = new RowWrite(part.layout, 'delete', image(part, change.before), NO_CELLS, change);
   row.tokens = knownTokens(part, row.before);
   // Two people may well take the same member out of a many-to-many collection.
   row.mayBeMissing = !change.entity || (part.fragment.row === 'optional' && !holdsValue(part, change.before));
@@ -68,15 +69,17 @@ export function image(part: FragmentLayout, cells: readonly Cell[]): Cell[] {
 function fill(row: Cell[], { key, slots, documents }: FragmentLayout, cells: readonly Cell[]): Cell[] {
   for (const { index, place } of key) row[place] = cells[index];
   for (const { index, place } of slots) row[place] = cells[index];
-  for (const { place, members } of documents) {
-    const pairs = members.map(({ property, jsonKey }) => {
-      const cell = cells[property.index];
-      const known = cell !== undefined && cell !== null && !isPending(cell);
-      return known ? `${JSON.stringify(jsonKey)}:${storedToJsonText(property.codec.type, cell)}` : '';
-    });
-    row[place] = `{${pairs.filter(Boolean).join(',')}}`;
-  }
+  for (const { place, members } of documents) row[place] = documentOf(members, cells);
   return row;
+}
+
+function documentOf(members: readonly DocumentSlot[], cells: readonly Cell[]): string {
+  const pairs = members.map(({ property, jsonKey }) => {
+    const cell = cells[property.index];
+    const known = cell !== undefined && cell !== null && !isPending(cell);
+    return known ? `${JSON.stringify(jsonKey)}:${storedToJsonText(property.codec.type, cell)}` : '';
+  });
+  return `{${pairs.filter(Boolean).join(',')}}`;
 }
 
 function holdsValue({ fragment }: FragmentLayout, cells: readonly Cell[]): boolean {

@@ -1,5 +1,6 @@
 import { ConcurrencyError, ValidationError } from '../../errors/errors';
 import type { Model } from '../../model/entity-model';
+import { heldValue } from '../../tracking/changes/capture';
 import { type CellToken, tokenAt } from '../../tracking/changes/cell';
 import { type Change, problemWith } from '../../tracking/changes/change';
 import { ensure } from '../../tracking/collections';
@@ -70,7 +71,7 @@ export class SharedRows {
         own.push(place);
         continue;
       }
-      const adopts = slot === part.version || change.values?.[index] === undefined;
+      const adopts = slot === part.version || heldValue(change, slot.property) === undefined;
       if (adopts) change.after[index] = row.after[place];
       else if (row.after[place] === undefined) own.push(place);
       else if (row.after[place] !== cells[place]) throw disagreement(change, slot, row);

@@ -1,55 +1,79 @@
 import type { Property } from '../../model/entity-model';
-import { Entry } from '../entry';
+import { Entry, type Related } from '../entry';
 import type { Journal } from '../journal';
-import { fromStored, isSame, lastOf, type Members, readPath } from '../members';
+import { fromStored, isSame, isUnset, lastOf, type Members, readPath } from '../members';
 import type { Snapshot } from '../snapshot';
-import { settled } from './cell';
+import type { Tracker } from '../tracker';
+import { settleAll, settled } from './cell';
 import type { Change } from './change';
 import type { ChangeSet } from './change-set';
 import { FixUp, remember } from './fix-up';
-import { profileOf } from './type-profile';
+import { profileOf, type PropertyProfile } from './type-profile';
 
 /** Makes the objects and the tracker agree with what a save wrote. */
 export function acceptChanges(changeSet: ChangeSet, journal: Journal): void {
   const { tracker, changes } = changeSet;
   const fixUp = new FixUp(changeSet);
   // Deleted entities leave first, since a new one may take over a key.
-  for (const { entry, isGone } of changes) if (entry && isGone) tracker.forget(entry, journal);
-
-  for (const change of changes) {
-    if (!change.entity || change.isGone) continue;
-    const entry = change.entry ?? new Entry(change.type, change.entity, 'added', change.before);
-    if (!change.entry) tracker.track(entry, journal);
-    if (change.isNew) {
-      acceptInsert(change, entry, journal);
-      tracker.identify(entry, journal);
-    } else if (change.after !== change.before) {
-      acceptUpdate(change, entry, journal);
-    }
-    change.related?.forEach((value, index) => remember(entry, index, value, journal));
-    if (entry.kept) journal.assign(entry, 'kept', false);
-  }
+  changes.forEach(({ entry, isGone }) => entry && isGone && tracker.forget(entry, journal));
+  changes.forEach((change) => accept(change, tracker, journal));
   fixUp.apply(journal);
 }
 
-function acceptInsert(change: Change, entry: Entry, journal: Journal): void {
-  const { type, after, values } = change;
-  for (let index = 0; index < after.length; index++) after[index] = settled(after[index]);
+function accept(change: Change, tracker: Tracker, journal: Journal): void {
+  const { type, entity, before, after, related } = change;
+  if (!entity || change.isGone) return;
+  if (!change.entry) tracker.track((change.entry = new Entry(type, entity, 'added', before)), journal);
+  const { entry } = change;
+  if (change.isNew) {
+    acceptInsert(change, entry, journal);
+    tracker.identify(entry, journal);
+  } else if (after !== before) {
+    acceptUpdate(change, entry, journal);
+  }
+  if (related && !entry.related && !journal.recording) entry.related = related;
+  else if (related) rememberAll(entry, related, journal);
+  if (entry.kept) journal.assign(entry, 'kept', false);
+}
+
+function rememberAll(entry: Entry, related: readonly Related[], journal: Journal): void {
+  related.forEach((value, index) => value !== undefined && remember(entry, index, value, journal));
+}
+
+function acceptInsert({ type, after }: Change, entry: Entry, journal: Journal): void {
+  settleAll(after);
   const snapshot = after as Snapshot;
-  for (const property of profileOf(type).supplied) {
-    const stored = snapshot[property.index];
-    const value = values?.[property.index];
-    if (value === undefined || !isSame(property, value, stored))
+  for (const profile of profileOf(type).supplied) {
+    const { property } = profile;
+    const value = readPath(entry.entity, property.path);
+    if (
+      value === undefined ||
+      (givesWay(profile, value) && !isSame(property, value, snapshot[property.index]))
+    )
       assignStored(entry, property, snapshot, journal);
   }
   for (const { position, index } of type.navigations) if (position) remember(entry, index, [], journal);
-  journal.assign(entry, 'snapshot', snapshot);
-  journal.assign(entry, 'state', 'stored');
+  if (journal.recording) {
+    journal.assign(entry, 'snapshot', snapshot);
+    journal.assign(entry, 'state', 'stored');
+  } else {
+    entry.snapshot = snapshot;
+    entry.state = 'stored';
+  }
+}
+
+/** Any other value is the user's own, be it one that was assigned while the save ran. */
+function givesWay({ property, fixed, inForeignKey }: PropertyProfile, value: unknown): boolean {
+  if (fixed !== undefined || property.generated === 'computed') return true;
+  return (
+    isUnset(value) && (inForeignKey || property.generated !== undefined || property.concurrency === 'version')
+  );
 }
 
 /** Only what changed is taken over: the change may know values that the object never held. */
 function acceptUpdate({ before, after, values }: Change, entry: Entry, journal: Journal): void {
   const snapshot = entry.snapshot.slice();
+  const { supplied } = profileOf(entry.type);
   for (const property of entry.type.properties) {
     const { index } = property;
     if (after[index] === before[index] || after[index] === undefined) continue;
@@ -57,7 +81,7 @@ function acceptUpdate({ before, after, values }: Change, entry: Entry, journal: 
     if (property.hidden) continue;
     const value = values ? values[index] : readPath(entry.entity, property.path);
     const ownEdit =
-      !isSame(property, value, before[index]) && !profileOf(entry.type).supplied.includes(property);
+      !isSame(property, value, before[index]) && !supplied.some((profile) => profile.property === property);
     if (!ownEdit && !isSame(property, value, snapshot[index]))
       assignStored(entry, property, snapshot, journal);
   }

@@ -15,13 +15,18 @@ export const hiddenValues = new WeakMap<object, unknown[]>();
 export function captureNew(change: Change): void {
   const { type, entity } = change;
   const { properties, hasHidden } = profileOf(type);
-  const values = (change.values = entity ? mapperOf(type).read(entity) : []);
-  if (entity && hasHidden) hiddenValues.get(entity)?.forEach((value, index) => (values[index] = value));
-  const after = (change.after = new Array<Cell>(properties.length));
+  const cells = entity ? mapperOf(type).read(entity) : new Array<unknown>(properties.length);
+  if (entity && hasHidden) hiddenValues.get(entity)?.forEach((value, index) => (cells[index] = value));
   for (let index = 0; index < properties.length; index++) {
-    after[index] = newCell(change, properties[index], values[index]);
+    cells[index] = newCell(change, properties[index], cells[index]);
   }
+  change.after = cells as Cell[];
   if (entity) checkShape(change, entity);
+}
+
+/** What a new entity's object holds for a property. */
+export function heldValue({ entity }: Change, { hidden, index, path }: Property): unknown {
+  return entity && (hidden ? hiddenValues.get(entity)?.[index] : readPath(entity, path));
 }
 
 function newCell(change: Change, profile: PropertyProfile, value: unknown): Cell {
@@ -34,11 +39,15 @@ function newCell(change: Change, profile: PropertyProfile, value: unknown): Cell
     if (property.concurrency === 'version') return property.codec.type.kind === 'bigint' ? 1n : 1;
     if (profile.inForeignKey) return undefined;
   }
-  return ownCell(change, profile, value);
+  return cellOf(change, profile, value);
 }
 
 /** The cell that a new entity's own value, or the lack of one, gives. */
-export function ownCell(change: Change, profile: PropertyProfile, value: unknown): Cell {
+export function ownCell(change: Change, profile: PropertyProfile): Cell {
+  return cellOf(change, profile, heldValue(change, profile.property));
+}
+
+function cellOf(change: Change, profile: PropertyProfile, value: unknown): Cell {
   const { property, table, column, identifying } = profile;
   if (value !== undefined) return checked(change, property, value);
   if (isAbsent(change.entity, property.owner)) return null;

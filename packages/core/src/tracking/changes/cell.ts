@@ -28,6 +28,14 @@ export function settled(cell: Cell): Stored | undefined {
   return isPending(cell) ? cell.value : cell;
 }
 
+/** Replaces each pending value by what it turned out to be. */
+export function settleAll(cells: Cell[]): void {
+  for (let index = 0; index < cells.length; index++) {
+    const cell = cells[index];
+    if (isPending(cell)) cells[index] = cell.value;
+  }
+}
+
 /** The `keyToken` of the cells at these places, or nothing when one is null or unknown. */
 export function tokenAt(cells: readonly Cell[], places: readonly number[]): CellToken | undefined {
   if (places.length === 1) return cells[places[0]] ?? undefined;

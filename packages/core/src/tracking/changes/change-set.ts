@@ -12,7 +12,7 @@ import type { Stored } from '../../values/value-type';
 import { groupBy } from '../collections';
 import type { Entry } from '../entry';
 import { mapperOf } from '../object-mapper';
-import type { StoredEntity } from '../snapshot';
+import { NO_SNAPSHOT, type StoredEntity } from '../snapshot';
 import { tokenOf, type Tracker } from '../tracker';
 import { captureNew, captureStored, strangersOn } from './capture';
 import { type Cell, type CellToken, tokenAt } from './cell';
@@ -36,6 +36,8 @@ export class ChangeSet {
   readonly relinked = new Map<Change, Map<Change, Navigation[]>>();
 
   private readonly byObject = new Map<object, Change>();
+  /** How many changes `byObject` covers. A save with no navigations never needs it. */
+  private indexed = 0;
   private readonly untracked = new Map<EntityType, Map<KeyToken, Change>>();
   private readonly newByKey = new Map<readonly Property[], Map<CellToken, Change>>();
   private readonly storedByAlternateKey = new Map<readonly Property[], Map<CellToken, Entry>>();
@@ -48,7 +50,12 @@ export class ChangeSet {
   ) {}
 
   find(entity: object): Change | undefined {
-    return this.byObject.get(entity);
+    const { changes, byObject } = this;
+    while (this.indexed < changes.length) {
+      const change = changes[this.indexed++];
+      if (change.entity) byObject.set(change.entity, change);
+    }
+    return byObject.get(entity);
   }
 
   /** Whether an entry needs a change whatever its navigations hold. */
@@ -59,11 +66,14 @@ export class ChangeSet {
   }
 
   ofEntry(entry: Entry): Change {
+    return this.find(entry.entity) ?? this.capture(entry);
+  }
+
+  /** For an entry that has no change yet. */
+  capture(entry: Entry): Change {
     const { type, entity, state, snapshot } = entry;
-    let change = this.byObject.get(entity);
-    if (change) return change;
     const isNew = state === 'added' || state === 'discarded';
-    change = this.register(new Change(type, isNew ? 'insert' : 'keep', snapshot, entity, entry));
+    const change = this.register(new Change(type, isNew ? 'insert' : 'keep', snapshot, entity, entry));
     if (isNew) captureNew(change);
     else if (this.hasOwnChange(entry)) captureStored(change, entity);
     if (state === 'deleted' || state === 'discarded') change.remove();
@@ -72,7 +82,7 @@ export class ChangeSet {
 
   /** For an entity that a navigation reached, or a join row. */
   ofNew(type: EntityType, entity?: object): Change {
-    const change = this.register(new Change(type, 'insert', [], entity));
+    const change = this.register(new Change(type, 'insert', NO_SNAPSHOT, entity));
     captureNew(change);
     return change;
   }
@@ -137,7 +147,6 @@ export class ChangeSet {
 
   private register(change: Change): Change {
     this.changes.push(change);
-    if (change.entity) this.byObject.set(change.entity, change);
     return change;
   }
 }

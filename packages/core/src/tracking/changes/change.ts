@@ -24,7 +24,7 @@ const NO_LINKS: readonly Link[] = [];
 export class Change {
   /** By property index. The same array as `before` until something differs. */
   after: Cell[];
-  /** What the object held when it was looked at, by property index. */
+  /** What a stored entity's object held when it was looked at, by property index. */
   values: unknown[] | undefined = undefined;
   /** The navigations that differ from the entry's, by index, as they were when looked at. */
   related: Related[] | undefined = undefined;
@@ -44,7 +44,8 @@ export class Change {
     public before: Snapshot,
     /** Absent for a join row with no class, and for a row that only the save has read. */
     readonly entity?: object,
-    readonly entry?: Entry,
+    /** A new entity that a navigation reached has none until it is saved. */
+    public entry?: Entry,
   ) {
     this.after = before;
   }
@@ -81,9 +82,13 @@ export class Change {
     let link = this.findLink(relationship);
     if (!link) {
       link = { relationship, principal: undefined, via: undefined, releasedBy: undefined };
-      this.links = this.links === NO_LINKS ? [link] : [...this.links, link];
+      this.links = this.links === NO_LINKS ? [link] : this.links.concat(link);
     }
     return link;
+  }
+
+  hasProblemWith(member: string): boolean {
+    return this.problems !== undefined && this.problems.some(({ property }) => property === member);
   }
 
   /** The message follows the member's full name: `Order.total` + ` must be a number.` */

@@ -18,7 +18,7 @@ export function detectChanges(
   entries: readonly Entry[] = tracker.entries(),
 ): ChangeSet {
   const changeSet = new ChangeSet(model, tracker, entries);
-  for (const entry of entries) if (changeSet.hasOwnChange(entry)) changeSet.ofEntry(entry);
+  entries.forEach((entry) => changeSet.hasOwnChange(entry) && changeSet.capture(entry));
   const scanner = new NavigationScanner(changeSet);
   scanner.scan(entries);
   resolveForeignKeys(changeSet);

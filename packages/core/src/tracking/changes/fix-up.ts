@@ -5,8 +5,8 @@ import {
   type Navigation,
   type Relationship,
 } from '../../model/entity-model';
-import { ensure, groupBy } from '../collections';
-import type { Entry, Related } from '../entry';
+import { append, cached, groupBy } from '../collections';
+import { type Entry, noneRelated, type Related } from '../entry';
 import type { Journal } from '../journal';
 import { type Members, readNavigation } from '../members';
 import type { Change } from './change';
@@ -23,15 +23,14 @@ interface Move {
 /** The edits that bring every loaded navigation in line with the saved foreign keys. */
 export class FixUp {
   private readonly moves: Move[] = [];
-  private readonly pairNavigations = new Map<EntityType, Navigation[]>();
 
   /** Call before the tracker takes the changes, while old principals can still be found. */
   constructor(private readonly changeSet: ChangeSet) {
-    for (const change of changeSet.changes) {
-      if (change.type.foreignKeys.length === 0) continue;
+    changeSet.changes.forEach((change) => {
+      if (change.type.foreignKeys.length === 0) return;
       if (change.entity) this.followForeignKeys(change);
       if (change.action !== 'keep') this.followJoinRow(change);
-    }
+    });
   }
 
   private followForeignKeys(dependent: Change): void {
@@ -64,11 +63,9 @@ export class FixUp {
   }
 
   private followJoinRow(row: Change): void {
-    const end = (relationship: Relationship): Change | undefined =>
-      row.findLink(relationship)?.principal ?? this.changeSet.storedPrincipal(relationship, row.after);
-    for (const navigation of ensure(this.pairNavigations, row.type, (type) => pairNavigationsThrough(type))) {
-      const holder = end(navigation.relationship);
-      const member = end(navigation.onward as Relationship);
+    for (const navigation of pairNavigationsThrough(row.type)) {
+      const holder = this.endOf(row, navigation.relationship);
+      const member = this.endOf(row, navigation.onward as Relationship);
       if (!holder || !member?.entity) continue;
       if (!isSubtype(holder.type, navigation.declaringType) || !isSubtype(member.type, navigation.target))
         continue;
@@ -78,16 +75,19 @@ export class FixUp {
     }
   }
 
+  private endOf(row: Change, relationship: Relationship): Change | undefined {
+    return row.findLink(relationship)?.principal ?? this.changeSet.storedPrincipal(relationship, row.after);
+  }
+
   /** Call once every surviving entity has its entry. */
   apply(journal: Journal): void {
     const collections = new Map<Entry, Move[]>();
-    for (const move of this.moves) {
-      const { entity, entry: known, isGone } = move.holder;
-      const entry = known ?? (entity && this.changeSet.tracker.entryOf(entity));
-      if (!entry || isGone) continue;
-      if (isCollection(move.navigation)) ensure(collections, entry, (): Move[] => []).push(move);
-      else moveReference(entry, move, journal);
-    }
+    this.moves.forEach((move) => {
+      const { entry, isGone } = move.holder;
+      if (!entry || isGone) return;
+      if (!isCollection(move.navigation)) moveReference(entry, move, journal);
+      else if (entry.related?.[move.navigation.index]) append(collections, entry, move);
+    });
     for (const [entry, moves] of collections) {
       for (const [navigation, group] of groupBy(moves, (move) => move.navigation)) {
         editCollection(entry, navigation, group, journal);
@@ -96,14 +96,14 @@ export class FixUp {
   }
 }
 
-function pairNavigationsThrough(joinType: EntityType): Navigation[] {
+const pairNavigationsThrough = cached((joinType: EntityType): Navigation[] => {
   const candidates = joinType.foreignKeys.flatMap(({ principal }) =>
     principal.concreteTypes.flatMap((t) => t.navigations),
   );
   return [...new Set(candidates)].filter(
     ({ kind, relationship }) => kind === 'manyToMany' && joinType.foreignKeys.includes(relationship),
   );
-}
+});
 
 function moveReference(entry: Entry, { navigation, member, leaves }: Move, journal: Journal): void {
   if (leaves && readNavigation(entry.entity, navigation) !== member) return;
@@ -131,8 +131,7 @@ function editCollection(
 
 /** Records what a navigation holds now that it is in step with the database. */
 export function remember(entry: Entry, index: number, value: Related, journal: Journal): void {
-  const related = (entry.related ??= []);
-  const previous = related[index];
-  related[index] = value;
-  if (journal.recording) journal.onUndo(() => void (related[index] = previous));
+  const related = (entry.related ??= noneRelated(entry.type));
+  if (journal.recording) journal.assign(related as Record<number, Related> as Members, String(index), value);
+  else related[index] = value;
 }

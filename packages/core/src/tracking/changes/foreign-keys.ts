@@ -1,4 +1,4 @@
-import type { Navigation, Property } from '../../model/entity-model';
+import type { Navigation, Property, Relationship } from '../../model/entity-model';
 import { append } from '../collections';
 import { readNavigation } from '../members';
 import { ownCell } from './capture';
@@ -20,17 +20,19 @@ interface Copy {
 export function resolveForeignKeys(changeSet: ChangeSet): void {
   const dependents = changeSet.changes.filter(({ type }) => type.foreignKeys.length > 0);
   const copies: Copy[] = [];
-  for (const dependent of dependents) {
-    const edited = dependent.isNew ? NOTHING : editedCells(dependent);
-    for (const link of dependent.links) {
-      if (dependent.isGone) break;
-      if (link.principal && link.via) openCopies(dependent, link.principal, link.via, edited, copies);
-      else cutLoose(changeSet, dependent, link, edited);
-    }
-  }
+  dependents.forEach((dependent) => followNavigations(changeSet, dependent, copies));
   copyKeys(copies);
-  for (const dependent of dependents) if (dependent.isNew) useOwnValues(dependent);
-  for (const dependent of dependents) if (!dependent.isGone) followKeys(changeSet, dependent);
+  dependents.forEach((dependent) => dependent.isNew && useOwnValues(dependent));
+  dependents.forEach((dependent) => !dependent.isGone && followKeys(changeSet, dependent));
+}
+
+function followNavigations(changeSet: ChangeSet, dependent: Change, copies: Copy[]): void {
+  const edited = dependent.isNew ? NOTHING : editedCells(dependent);
+  for (const link of dependent.links) {
+    if (dependent.isGone) break;
+    if (link.principal && link.via) openCopies(dependent, link.principal, link.via, edited, copies);
+    else cutLoose(changeSet, dependent, link, edited);
+  }
 }
 
 const NOTHING: ReadonlySet<number> = new Set();
@@ -40,7 +42,7 @@ function editedCells({ before, after }: Change): ReadonlySet<number> {
   return new Set(after.flatMap((cell, index) => (cell === before[index] ? [] : [index])));
 }
 
-/** Empties the cells that the navigation may overrule: those that the user has not set. */
+/** Copies what is plain already, and empties the cells that the navigation may overrule: those that the user has not set. */
 function openCopies(
   dependent: Change,
   principal: Change,
@@ -53,6 +55,11 @@ function openCopies(
     const property = foreignKey[part];
     const source = principalKey[part];
     const { index } = property;
+    const known = principal.after[source.index] ?? undefined;
+    if (dependent.isNew && known !== undefined && dependent.after[index] === undefined) {
+      dependent.after[index] = known;
+      continue;
+    }
     const overruled =
       !dependent.isNew && !edited.has(index) && !profileOf(dependent.type).properties[index].identifying;
     if (overruled) dependent.set(index, undefined);
@@ -104,9 +111,8 @@ function useOwnValues(change: Change): void {
 }
 
 function useOwnValue(change: Change, { index, name, generated }: Property): void {
-  if (change.after[index] !== undefined || generated === 'computed') return;
-  if (change.problems?.some(({ property }) => property === name)) return;
-  change.after[index] = ownCell(change, profileOf(change.type).properties[index], change.values?.[index]);
+  if (change.after[index] !== undefined || generated === 'computed' || change.hasProblemWith(name)) return;
+  change.after[index] = ownCell(change, profileOf(change.type).properties[index]);
 }
 
 /** Deals with a reference set to null, or a member taken out of its collection, that nothing else claims. */
@@ -144,25 +150,29 @@ export function clearLink(dependent: Change, link: Link): void {
 
 /** Where a foreign key changed and no navigation did, the navigations are to follow it. */
 function followKeys(changeSet: ChangeSet, dependent: Change): void {
-  const { before, after, isNew } = dependent;
-  if (before === after) return;
+  if (dependent.before === dependent.after) return;
   for (const relationship of dependent.type.foreignKeys) {
-    const { foreignKey, toPrincipal } = relationship;
-    if (dependent.findLink(relationship)?.principal !== undefined) continue;
-    if (foreignKey.every(({ index }) => after[index] === before[index])) continue;
-    if (foreignKey.some(({ index }) => after[index] === null)) {
-      if (!isNew) dependent.link(relationship).principal = null;
-      continue;
-    }
-    const principal =
-      changeSet.newPrincipal(relationship, after) ?? changeSet.storedPrincipal(relationship, after);
-    if (principal || !isNew) dependent.link(relationship).principal = principal;
+    if (dependent.findLink(relationship)?.principal === undefined)
+      followKey(changeSet, dependent, relationship);
+  }
+}
 
-    const rival = isNew ? undefined : partialRival(dependent, foreignKey, before, after);
-    if (rival && toPrincipal && readNavigation(dependent.entity as object, toPrincipal)) {
-      const message = `and ${rival.name} share part of their foreign keys, and now disagree about it. Change both.`;
-      dependent.report('conflictingRelationship', toPrincipal.name, message);
-    }
+function followKey(changeSet: ChangeSet, dependent: Change, relationship: Relationship): void {
+  const { before, after, isNew } = dependent;
+  const { foreignKey, toPrincipal } = relationship;
+  if (foreignKey.every(({ index }) => after[index] === before[index])) return;
+  if (foreignKey.some(({ index }) => after[index] === null)) {
+    if (!isNew) dependent.link(relationship).principal = null;
+    return;
+  }
+  const principal =
+    changeSet.newPrincipal(relationship, after) ?? changeSet.storedPrincipal(relationship, after);
+  if (principal || !isNew) dependent.link(relationship).principal = principal;
+
+  const rival = isNew ? undefined : partialRival(dependent, foreignKey, before, after);
+  if (rival && toPrincipal && readNavigation(dependent.entity as object, toPrincipal)) {
+    const message = `and ${rival.name} share part of their foreign keys, and now disagree about it. Change both.`;
+    dependent.report('conflictingRelationship', toPrincipal.name, message);
   }
 }
 
@@ -200,7 +210,7 @@ function reportDisagreement({ dependent, property, via }: Copy): void {
 }
 
 function reportMissingKey({ dependent, property, principal, source }: Copy): void {
-  if (principal.problems?.some((problem) => problem.property === source.name)) return;
+  if (principal.hasProblemWith(source.name)) return;
   const message = `takes its value from ${principal.type.name}.${source.name}, which has none here. Set that, or load the ${principal.type.name} first.`;
   dependent.report('unknownPrincipalKey', property.name, message);
 }

@@ -87,7 +87,7 @@ function join(changeSet: ChangeSet, edit: PairEdit, cells: readonly Cell[]): voi
   for (const profile of profileOf(type).properties) {
     const { index } = profile.property;
     if (cells[index] !== undefined) row.after[index] = cells[index];
-    else if (profile.inForeignKey) row.after[index] ??= ownCell(row, profile, row.values?.[index]);
+    else if (profile.inForeignKey) row.after[index] ??= ownCell(row, profile);
   }
   for (const [relationship, end] of ends(edit)) row.link(relationship).principal = end;
 }

@@ -1,6 +1,6 @@
 import { type EntityType, isCollection, isSubtype, type Navigation } from '../../model/entity-model';
 import { classOf, hasGeneratedKey, typeWithin } from '../entity-class';
-import type { Entry, Related } from '../entry';
+import { type Entry, noneRelated, type Related } from '../entry';
 import { readNavigation } from '../members';
 import { valuesAt } from '../snapshot';
 import { tokenOf } from '../tracker';
@@ -29,21 +29,26 @@ export class NavigationScanner {
   constructor(private readonly changeSet: ChangeSet) {}
 
   scan(entries: readonly Entry[]): void {
-    for (const entry of entries) {
-      if (entry.state !== 'added' && entry.state !== 'stored') continue;
-      for (const navigation of entry.type.navigations) {
-        const value = readNavigation(entry.entity, navigation);
-        const original = entry.related?.[navigation.index];
-        if (value === undefined || holdsSame(value, original)) continue;
-        this.compare(this.changeSet.ofEntry(entry), navigation, value, original);
-      }
-    }
+    entries.forEach((entry) => this.scanEntry(entry));
     // The list grows as it is walked, which keeps a deep graph off the call stack.
-    for (const change of this.discovered) {
-      for (const navigation of change.type.navigations) {
-        const value = readNavigation(change.entity as object, navigation);
-        if (value !== undefined) this.compare(change, navigation, value, undefined);
-      }
+    for (let next = 0; next < this.discovered.length; next++) this.scanDiscovered(this.discovered[next]);
+  }
+
+  private scanEntry(entry: Entry): void {
+    if (entry.state !== 'added' && entry.state !== 'stored') return;
+    let change: Change | undefined;
+    for (const navigation of entry.type.navigations) {
+      const value = readNavigation(entry.entity, navigation);
+      const original = entry.related?.[navigation.index];
+      if (value === undefined || holdsSame(value, original)) continue;
+      this.compare((change ??= this.changeSet.ofEntry(entry)), navigation, value, original);
+    }
+  }
+
+  private scanDiscovered(change: Change): void {
+    for (const navigation of change.type.navigations) {
+      const value = readNavigation(change.entity as object, navigation);
+      if (value !== undefined) this.compare(change, navigation, value, undefined);
     }
   }
 
@@ -60,7 +65,9 @@ export class NavigationScanner {
         'Read it first with include or db.load, or use db.merge.';
       return this.report(owner, 'navigationNotLoaded', navigation, message);
     }
-    (owner.related ??= [])[navigation.index] = many ? (value as object[]).slice() : (value as object | null);
+    (owner.related ??= noneRelated(owner.type))[navigation.index] = many
+      ? (value as object[]).slice()
+      : (value as object | null);
 
     if (navigation.kind === 'principal') {
       const principal = value === null ? null : this.resolve(owner, navigation, value);
@@ -79,8 +86,7 @@ export class NavigationScanner {
     original: readonly object[],
   ): void {
     // Compared as changes, so that another object for the same row is no difference.
-    const left =
-      original.length > 0 ? new Set(original.map((member) => this.known(navigation, member))) : undefined;
+    const left = original.length > 0 ? this.allKnown(navigation, original) : undefined;
     const stayed: Change[] = [];
     for (let position = 0; position < current.length; position++) {
       const value = current[position];
@@ -92,8 +98,9 @@ export class NavigationScanner {
         this.pairEdits.push({ navigation, owner, member, joined: true });
       else this.claim(member, navigation, owner);
     }
-    for (const member of stayed) left?.delete(member);
-    for (const member of left ?? []) {
+    if (!left) return;
+    for (const member of stayed) left.delete(member);
+    for (const member of left) {
       if (!member) continue;
       if (navigation.kind === 'manyToMany') this.pairEdits.push({ navigation, owner, member, joined: false });
       else member.link(navigation.relationship).releasedBy = owner;
@@ -125,6 +132,10 @@ export class NavigationScanner {
     }
   }
 
+  private allKnown(navigation: Navigation, entities: readonly object[]): Set<Change | undefined> {
+    return new Set(entities.map((entity) => this.known(navigation, entity)));
+  }
+
   /** The change of an object that the navigation held when it was loaded. A detached dependent has none. */
   private known(navigation: Navigation, entity: object): Change | undefined {
     const entry = this.changeSet.tracker.entryOf(entity);
@@ -154,7 +165,7 @@ export class NavigationScanner {
       return void this.report(owner, 'invalidNavigation', navigation, message);
     }
     if (known) return known;
-    if (isDependent && this.detached.has(value)) return undefined;
+    if (isDependent && this.detached.size > 0 && this.detached.has(value)) return undefined;
 
     if (hasGeneratedKey(type, value)) {
       const existing = isDependent ? undefined : this.standIn(type, value);
@@ -183,8 +194,9 @@ export class NavigationScanner {
 
   /** An object with the natural key of a tracked row that stays means that row. */
   private trackedTwin(type: EntityType, entity: object): Change | undefined {
+    if (type.key.some(({ generated }) => generated)) return undefined;
     const identities = this.changeSet.tracker.identitiesOf(type);
-    if (identities.size === 0 || type.key.some(({ generated }) => generated)) return undefined;
+    if (identities.size === 0) return undefined;
     const snapshot = snapshotOf(type, entity);
     const entry = valuesAt(snapshot, type.key) && identities.get(tokenOf(type, snapshot));
     if (entry?.state !== 'stored') return undefined;

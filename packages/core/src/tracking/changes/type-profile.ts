@@ -2,6 +2,7 @@ import type { EntityType, Property, Relationship } from '../../model/entity-mode
 import type { Fragment } from '../../model/fragment';
 import type { Column, Table } from '../../model/table-model';
 import type { Stored } from '../../values/value-type';
+import { cached } from '../collections';
 
 /** What a save needs to know of one property, worked out once. */
 export interface PropertyProfile {
@@ -20,26 +21,17 @@ export interface PropertyProfile {
 export interface TypeProfile {
   readonly properties: readonly PropertyProfile[];
   /** The visible properties whose values the save may supply. */
-  readonly supplied: readonly Property[];
+  readonly supplied: readonly PropertyProfile[];
   /** Mapped to a view. */
   readonly readOnly: boolean;
   readonly hasHidden: boolean;
 }
 
-const profiles = new WeakMap<EntityType, TypeProfile>();
-const places = new WeakMap<readonly Property[], readonly number[]>();
+export const profileOf = cached(buildProfile);
 
-export function profileOf(type: EntityType): TypeProfile {
-  let profile = profiles.get(type);
-  if (!profile) profiles.set(type, (profile = buildProfile(type)));
-  return profile;
-}
-
-export function indexesOf(properties: readonly Property[]): readonly number[] {
-  let indexes = places.get(properties);
-  if (!indexes) places.set(properties, (indexes = properties.map(({ index }) => index)));
-  return indexes;
-}
+export const indexesOf = cached((properties: readonly Property[]): readonly number[] =>
+  properties.map(({ index }) => index),
+);
 
 /** Whether the save may change the dependents of a relationship when their principal goes. */
 export function hasWritableDependent({ dependent }: Relationship): boolean {
@@ -72,7 +64,7 @@ function buildProfile(type: EntityType): TypeProfile {
   });
   return {
     properties,
-    supplied: properties.filter(isSupplied).map(({ property }) => property),
+    supplied: properties.filter(isSupplied),
     hasHidden: type.properties.some(({ hidden }) => hidden),
     readOnly: type.concreteTypes.some(({ fragments }) =>
       fragments.some(({ table }) => table.kind === 'view'),

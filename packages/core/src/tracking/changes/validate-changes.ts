@@ -17,15 +17,20 @@ export function validateChanges(changeSet: ChangeSet): void {
     problems.push(problemWith(type, code, member, message, entity));
   const inserted = new Map<EntityType, Set<CellToken>>();
 
-  for (const change of changeSet.changes) {
-    const { action } = change;
-    if (action === 'discard' || (action === 'keep' && !change.isUpdate)) continue;
+  changeSet.changes.forEach((change) => {
+    const { action, after } = change;
+    if (action === 'discard' || (action === 'keep' && !change.isUpdate)) return;
     checkWritable(change, report);
-    if (action === 'delete') continue;
+    if (action === 'delete') return;
     if (change.problems) for (const problem of change.problems) problems.push(problem);
-    for (const profile of profileOf(change.type).properties) checkCell(change, profile, report);
+    const { properties } = profileOf(change.type);
+    for (let index = 0; index < properties.length; index++) {
+      const profile = properties[index];
+      if (profile.identifying && action === 'keep' && changesKey(change, profile, report)) continue;
+      if (after[index] === null && !profile.property.nullable) checkNull(change, profile, report);
+    }
     if (action === 'insert') checkIdentity(changeSet, change, inserted, report);
-  }
+  });
   for (const relationship of changeSet.model.relationships) {
     if (relationship.dependentRequired) checkRequiredDependents(changeSet, relationship, report);
   }
@@ -42,19 +47,18 @@ function checkWritable(change: Change, report: Report): void {
   }
 }
 
-function checkCell(change: Change, profile: PropertyProfile, report: Report): void {
-  const { property, identifying, optionalFragment } = profile;
+function changesKey(change: Change, { property }: PropertyProfile, report: Report): boolean {
   const cell = change.after[property.index];
   const previous = change.before[property.index];
-  if (identifying && !change.isNew && cell !== previous && previous !== undefined && previous !== null) {
-    const message = 'is part of a stored key, which cannot change. Remove the entity and add a new one.';
-    if (cell !== undefined) report(change, 'keyChanged', property.name, message);
-    return;
-  }
-  if (cell !== null || property.nullable || (previous === null && !property.owner && !optionalFragment))
-    return;
-  if (isAbsent(change.entity, property.owner) || change.problems?.some((p) => p.property === property.name))
-    return;
+  if (cell === previous || previous === undefined || previous === null) return false;
+  const message = 'is part of a stored key, which cannot change. Remove the entity and add a new one.';
+  if (cell !== undefined) report(change, 'keyChanged', property.name, message);
+  return true;
+}
+
+function checkNull(change: Change, { property, optionalFragment }: PropertyProfile, report: Report): void {
+  if (change.before[property.index] === null && !property.owner && !optionalFragment) return;
+  if (isAbsent(change.entity, property.owner) || change.hasProblemWith(property.name)) return;
   if (optionalFragment?.mappings.every((mapping) => (change.after[mapping.property.index] ?? null) === null))
     return;
 

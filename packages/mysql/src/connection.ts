@@ -7,6 +7,8 @@ import {
   type StatementResult,
 } from '@keyweave/core/driver';
 import type { PoolConnection, QueryOptions, ResultSetHeader } from 'mysql2';
+import { cancelStatement } from './cancel';
+import { destroySocket } from './client-library';
 import { MysqlCursor } from './cursor';
 import { translateError } from './errors';
 import { queryOptions, toResult } from './results';
@@ -52,7 +54,6 @@ export class MysqlConnection extends BaseConnection {
   constructor(
     private readonly client: PoolConnection,
     private server: Server,
-    private readonly onReleased: () => void,
   ) {
     super();
     client.on('error', this.onConnectionError);
@@ -107,11 +108,19 @@ export class MysqlConnection extends BaseConnection {
     }
   }
 
-  protected giveBack(inDoubt: boolean): void {
+  protected cancel(): Promise<void> {
+    return cancelStatement(this.client, this.server);
+  }
+
+  protected sever(): void {
+    destroySocket(this.client);
+  }
+
+  protected giveBack(inDoubt: boolean): void | Promise<void> {
     // A new connection costs less than reading out a stream that was left early.
     const destroy = inDoubt || this.cursor?.busy === true;
     if (destroy || !this.settingsToRestore) return this.returnToPool(destroy);
-    applySettings(this.client, this.settingsToRestore).then(
+    return applySettings(this.client, this.settingsToRestore).then(
       () => this.returnToPool(false),
       () => this.returnToPool(true),
     );
@@ -120,13 +129,11 @@ export class MysqlConnection extends BaseConnection {
   private returnToPool(destroy: boolean): void {
     if (destroy) {
       this.client.destroy();
-      // `destroy` only half closes the socket, and the server would send the rest of a result first.
-      (this.client as { stream?: { destroy(): void } }).stream?.destroy();
+      destroySocket(this.client);
     } else {
       this.client.off('error', this.onConnectionError);
       this.client.release();
     }
-    this.onReleased();
   }
 
   /** The server limits prepared statements across all its clients, and mysql2 would keep thousands. */

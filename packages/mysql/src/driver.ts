@@ -1,25 +1,27 @@
-import { KeyweaveError } from '@keyweave/core';
 import {
   BaseDriver,
+  checkUrl,
   connectionFailed,
   poolExhausted,
-  type ConnectOptions,
-  type Connection,
+  type BaseConnection,
+  type Endpoint,
 } from '@keyweave/core/driver';
 import type * as Mysql from 'mysql2';
+import { loadMysql } from './client-library';
 import { MysqlConnection } from './connection';
 import { mysqlDialect } from './dialect';
 import { UNKNOWN_SERVER, type Server } from './server';
+
+/** Without it, the system waits two hours before it probes a silent connection. */
+const KEEP_ALIVE_MS = 30_000;
 
 function isPool(source: Mysql.PoolOptions | Mysql.Pool): source is Mysql.Pool {
   return 'getConnection' in source;
 }
 
 function createPool(options: Mysql.PoolOptions): Mysql.Pool {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded on first use
-  const library = require('mysql2') as typeof Mysql;
   // `trace` would record a stack for every statement.
-  return library.createPool({ trace: false, ...options });
+  return loadMysql().createPool({ trace: false, keepAliveInitialDelay: KEEP_ALIVE_MS, ...options });
 }
 
 export class MysqlDriver extends BaseDriver {
@@ -33,17 +35,26 @@ export class MysqlDriver extends BaseDriver {
   constructor(source: Mysql.PoolOptions | Mysql.Pool) {
     super();
     this.#source = source;
+    if (isPool(source)) this.#pool = source;
+    else checkUrl(source.uri);
   }
 
-  protected async acquire(_options: ConnectOptions, released: () => void): Promise<Connection> {
+  get endpoint(): Endpoint {
+    const settled = this.#pool?.config as { connectionConfig: Mysql.ConnectionOptions } | undefined;
+    const { host, port, socketPath, database } = settled?.connectionConfig ?? {};
+    const system = this.server.mariadb ? 'mariadb' : 'mysql';
+    return socketPath ? { system, host: socketPath, database } : { system, host, port, database };
+  }
+
+  protected async acquire(): Promise<BaseConnection> {
     try {
       const borrowed = isPool(this.#source);
-      const pool = (this.#pool ??= isPool(this.#source) ? this.#source : createPool(this.#source));
+      const pool = (this.#pool ??= createPool(this.#source as Mysql.PoolOptions));
       const client = await new Promise<Mysql.PoolConnection>((resolve, reject) => {
         pool.getConnection((error, connection) => (error ? reject(error) : resolve(connection)));
       });
       const server = this.prepared.get(client);
-      const connection = new MysqlConnection(client, server ?? this.server, released);
+      const connection = new MysqlConnection(client, server ?? this.server);
       if (!server) {
         this.server = await connection.prepare(borrowed);
         // A pool that resets its connections also forgets their settings.
@@ -51,11 +62,10 @@ export class MysqlDriver extends BaseDriver {
       }
       return connection;
     } catch (error) {
-      if (error instanceof KeyweaveError) throw error;
       const { code = '' } = error as { code?: string };
       throw /^POOL_(?:CONN|ENQUEUE)LIMIT$/.test(code)
         ? poolExhausted(error)
-        : connectionFailed('MySQL', error);
+        : connectionFailed(this.endpoint, error);
     }
   }
 

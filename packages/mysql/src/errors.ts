@@ -3,6 +3,7 @@ import {
   connectionLost,
   constraintViolation,
   databaseError,
+  statementStopped,
   transactionFailure,
 } from '@keyweave/core/driver';
 
@@ -14,8 +15,12 @@ interface MysqlError {
   readonly message: string;
 }
 
-/** The server is shutting down, or has killed or timed out the connection. */
-const CONNECTION_ENDED = new Set([1053, 1152, 1153, 1184, 1927, 4031]);
+/**
+ * The server is shutting down, has killed or timed out the connection, has lost its cluster (1047), or cannot
+ * say what became of a commit (1180).
+ */
+const CONNECTION_ENDED = new Set([1047, 1053, 1152, 1153, 1180, 1184, 1927, 4031]);
+const STATEMENT_STOPPED = new Set([1317, 1969, 3024]);
 
 const DATA_FAULTS: Record<number, string | undefined> = {
   167: 'an AUTO_INCREMENT column has run out of values',
@@ -88,6 +93,7 @@ export function translateError(cause: unknown): KeyweaveError {
   const { errno, sqlState = '', message } = error;
   if (error.fatal || CONNECTION_ENDED.has(errno ?? 0)) return connectionLost(cause);
   if (errno === undefined) return databaseError(error.code, message, cause);
+  if (STATEMENT_STOPPED.has(errno)) return statementStopped(cause);
   if (errno === 1213) return transactionFailure('deadlock', cause);
   if (errno === 1020) return transactionFailure('serializationFailure', cause);
   if (errno === 1205 || errno === 3572) return transactionFailure('lockTimeout', cause);

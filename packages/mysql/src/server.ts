@@ -1,5 +1,7 @@
-/** What the row writer must know of the server. */
+/** What the driver must know of the server. */
 export interface Server {
+  /** Tells it from others behind the same address. */
+  readonly identity?: string;
   readonly mariadb: boolean;
   /** The most bytes that one statement may take. More would make the server close the connection. */
   readonly maxPacket: number;

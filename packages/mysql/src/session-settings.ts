@@ -1,5 +1,5 @@
 import { invalidOptions } from '@keyweave/core/driver';
-import type { PoolConnection } from 'mysql2';
+import type { Connection, PoolConnection } from 'mysql2';
 import { queryOptions } from './results';
 import type { Server } from './server';
 
@@ -18,10 +18,11 @@ const SETTINGS: SettingValues = {
 };
 
 const FACTS = ['version', 'max_allowed_packet', 'innodb_autoinc_lock_mode', 'character_set_client'];
-const READ = `SELECT ${[...FACTS, ...Object.keys(SETTINGS)].map((name) => `@@${name}`).join(', ')}`;
+export const IDENTITY = "CONCAT_WS(' ', @@hostname, @@port, @@server_id)";
+const READ = `SELECT ${IDENTITY}, ${[...FACTS, ...Object.keys(SETTINGS)].map((name) => `@@${name}`).join(', ')}`;
 const FOUND_ROWS = 2;
 
-export function sendText(client: PoolConnection, sql: string): Promise<unknown> {
+export function sendText(client: Connection, sql: string): Promise<unknown> {
   return new Promise((resolve, reject) => {
     client.query(queryOptions(client, { sql, parameters: [] }), (error, result) =>
       error ? reject(error) : resolve(result),
@@ -38,9 +39,10 @@ export async function applySettings(client: PoolConnection, settings: SettingVal
 export async function prepareSession(
   client: PoolConnection,
 ): Promise<{ server: Server; previous?: SettingValues }> {
-  const [[version, maxPacket, lockMode, characterSet, ...values]] = (await sendText(client, READ)) as (
-    string | number
-  )[][];
+  const [[identity, version, maxPacket, lockMode, characterSet, ...values]] = (await sendText(
+    client,
+    READ,
+  )) as (string | number)[][];
   if (characterSet !== 'utf8mb4') {
     throw invalidOptions(
       'The MySQL connection must use utf8mb4, or text would be lost. Remove its charset option.',
@@ -52,6 +54,7 @@ export async function prepareSession(
     );
   }
   const server = {
+    identity: String(identity),
     mariadb: /mariadb/i.test(String(version)),
     maxPacket: Number(maxPacket),
     consecutiveKeys: Number(lockMode) < 2,

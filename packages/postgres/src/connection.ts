@@ -8,6 +8,7 @@ import {
   type TransactionControl,
 } from '@keyweave/core/driver';
 import type { DatabaseError, PoolClient, QueryArrayResult } from 'pg';
+import { cancelStatement, type ClientInternals } from './cancel';
 import { PostgresCursor } from './cursor';
 import { translateError } from './errors';
 import { NamedStatements, noteSchemaChange } from './named-statements';
@@ -21,28 +22,29 @@ const OUTDATED = /^(?:0A000|26000|42804|42883)$/;
 const MAYBE_OUTDATED = /^22(?:003|P02)$/;
 
 export class PostgresConnection extends BaseConnection {
-  private readonly named?: NamedStatements;
+  private named?: NamedStatements;
   private settingsToRestore?: SettingValues;
   private changedSchema = false;
 
-  constructor(
-    private readonly client: PoolClient,
-    private readonly onReleased: () => void,
-  ) {
+  constructor(private readonly client: PoolClient) {
     super();
-    this.named = NamedStatements.of(client);
     client.on('error', this.onConnectionError);
   }
 
-  /** A client of the user's own pool goes back to it as it came. */
-  async prepare(borrowed: boolean): Promise<void> {
+  /** A client of the user's own pool goes back to it as it came. Tells whether it is behind a pooler. */
+  async prepare(borrowed: boolean, transactionPooling: boolean | undefined): Promise<boolean> {
     try {
-      const previous = await prepareSession(this.client);
+      const { previous, pooled } = await prepareSession(this.client, transactionPooling);
       if (borrowed && previous.length > 0) this.settingsToRestore = previous;
+      return pooled;
     } catch (error) {
       this.client.release(true);
       throw error;
     }
+  }
+
+  useNamedStatements(): void {
+    this.named = NamedStatements.of(this.client);
   }
 
   protected run(statement: Statement, control?: TransactionControl): Promise<StatementResult> {
@@ -71,11 +73,19 @@ export class PostgresConnection extends BaseConnection {
     return control !== 'commit';
   }
 
-  protected giveBack(inDoubt: boolean): void {
+  protected cancel(): Promise<void> {
+    return cancelStatement(this.client);
+  }
+
+  protected sever(): void {
+    (this.client as ClientInternals).connection?.stream.destroy();
+  }
+
+  protected giveBack(inDoubt: boolean): void | Promise<void> {
     // Other connections see the change only now that it is committed.
     if (this.changedSchema) noteSchemaChange();
     if (inDoubt || !this.settingsToRestore) return this.returnToPool(inDoubt);
-    applySettings(this.client, this.settingsToRestore).then(
+    return applySettings(this.client, this.settingsToRestore).then(
       () => this.returnToPool(false),
       () => this.returnToPool(true),
     );
@@ -84,7 +94,6 @@ export class PostgresConnection extends BaseConnection {
   private returnToPool(destroy: boolean): void {
     this.client.off('error', this.onConnectionError);
     this.client.release(destroy);
-    this.onReleased();
   }
 
   private send(statement: Statement, name?: string, control?: TransactionControl): Promise<StatementResult> {

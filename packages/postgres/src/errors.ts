@@ -3,6 +3,7 @@ import {
   connectionLost,
   constraintViolation,
   databaseError,
+  statementStopped,
   transactionFailure,
 } from '@keyweave/core/driver';
 import type { DatabaseError } from 'pg';
@@ -50,6 +51,7 @@ export function translateError(cause: unknown): KeyweaveError {
   if (severity === undefined || severity === 'FATAL' || severity === 'PANIC' || code.startsWith('57P')) {
     return connectionLost(cause);
   }
+  if (code === '57014') return statementStopped(cause);
   const failure = TRANSACTION_FAILURES[code];
   if (failure) return transactionFailure(failure, cause);
   const kind = CONSTRAINTS[code];

@@ -1,9 +1,8 @@
 import { invalidOptions, type Driver } from '@keyweave/core/driver';
-import type { Pool, PoolConfig } from 'pg';
-import { PostgresDriver } from './driver';
+import type { Pool } from 'pg';
+import { PostgresDriver, type PostgresOptions } from './driver';
 
-/** The options of a `pg` pool. */
-export type PostgresOptions = PoolConfig;
+export type { PostgresOptions };
 
 /** A driver for PostgreSQL, from a URL, the options of a `pg` pool, or such a pool. Connects on first use. */
 export function postgres(source: string | PostgresOptions | Pool): Driver {

@@ -5,7 +5,7 @@ const LONGEST_PAUSE_MS = 8;
 
 /**
  * Repeats a step while another connection holds its lock. SQLite's own waiting would block the event loop,
- * and with it any holder in this process.
+ * and with it any holder in this process. `onBusy` may throw to end the wait.
  */
 export async function whileBusy<T>(step: () => T, timeoutMs: number, onBusy?: () => void): Promise<T> {
   let deadline: number | undefined;

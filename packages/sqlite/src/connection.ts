@@ -3,6 +3,7 @@ import {
   BaseConnection,
   connectionLost,
   emptyResult,
+  transactionFailure,
   type Cursor,
   type Statement,
   type StatementResult,
@@ -14,11 +15,12 @@ import type { Handle } from './handle';
 import type { HandlePool } from './handle-pool';
 
 export class SqliteConnection extends BaseConnection {
+  private stopWaiting?: () => void;
+
   /** `holdsLock` says that this connection is the database's writer until it is released. */
   constructor(
     private readonly pool: HandlePool,
     private holdsLock: boolean,
-    private readonly onReleased: () => void,
   ) {
     super();
   }
@@ -51,12 +53,19 @@ export class SqliteConnection extends BaseConnection {
     return this.pool.writer.database.inTransaction;
   }
 
+  /** A statement blocks the thread while it runs, so only its wait for a lock can be stopped. */
+  protected cancel(): Promise<void> {
+    this.stopWaiting?.();
+    return Promise.resolve();
+  }
+
+  protected sever(): void {}
+
   protected giveBack(inDoubt: boolean): void {
     if (this.holdsLock) {
       this.reset(inDoubt);
       this.pool.shared.lock.release();
     }
-    this.onReleased();
   }
 
   private reset(inDoubt: boolean): void {
@@ -73,7 +82,7 @@ export class SqliteConnection extends BaseConnection {
   }
 
   private async becomeWriter(begin: Statement): Promise<StatementResult> {
-    await this.pool.shared.lock.acquire(this.pool.settings.timeout);
+    await this.takeLock();
     this.holdsLock = true;
     return this.run(begin, 'begin');
   }
@@ -85,17 +94,25 @@ export class SqliteConnection extends BaseConnection {
 
   /** Waits its turn on the only handle, so as not to see another connection's open transaction. */
   private async betweenWriters<T>(step: (handle: Handle) => T): Promise<T> {
-    const { lock } = this.pool.shared;
-    const turn = lock.acquire(this.pool.settings.timeout);
+    const turn = this.takeLock();
     if (turn) await turn;
     try {
       return await this.patiently(() => step(this.pool.writer));
     } finally {
-      lock.release();
+      this.pool.shared.lock.release();
     }
   }
 
+  private takeLock(): Promise<void> | undefined {
+    return this.pool.shared.lock.acquire(this.pool.settings.timeout, (leave) => (this.stopWaiting = leave));
+  }
+
   private patiently<T>(step: () => T): Promise<T> {
-    return whileBusy(step, this.pool.settings.timeout, this.pool.onBusy);
+    let stopped = false;
+    this.stopWaiting = (): boolean => (stopped = true);
+    return whileBusy(step, this.pool.settings.timeout, () => {
+      if (stopped) throw transactionFailure('lockTimeout');
+      this.pool.onBusy();
+    });
   }
 }

@@ -1,9 +1,14 @@
-import { KeyweaveError } from '@keyweave/core';
-import { BaseDriver, connectionFailed, type ConnectOptions, type Connection } from '@keyweave/core/driver';
+import {
+  BaseDriver,
+  connectionFailed,
+  type BaseConnection,
+  type ConnectOptions,
+  type Endpoint,
+} from '@keyweave/core/driver';
 import { SqliteConnection } from './connection';
 import { sqliteDialect } from './dialect';
 import { HandlePool } from './handle-pool';
-import type { Settings } from './options';
+import { endpointOf, type Settings } from './options';
 
 export class SqliteDriver extends BaseDriver {
   readonly dialect = sqliteDialect();
@@ -14,10 +19,16 @@ export class SqliteDriver extends BaseDriver {
     super();
   }
 
-  protected async acquire({ intent }: ConnectOptions, released: () => void): Promise<Connection> {
-    const pool = this.pool ?? (await (this.opening ??= this.open()));
-    if (intent === 'write') await pool.shared.lock.acquire(pool.settings.timeout);
-    return new SqliteConnection(pool, intent === 'write', released);
+  get endpoint(): Endpoint {
+    return endpointOf(this.settings);
+  }
+
+  protected acquire(options: ConnectOptions): BaseConnection | Promise<BaseConnection> {
+    const { pool } = this;
+    if (!pool) return (this.opening ??= this.open()).then(() => this.acquire(options));
+    const writes = options.intent === 'write';
+    const turn = writes ? pool.shared.lock.acquire(pool.settings.timeout) : undefined;
+    return turn ? turn.then(() => new SqliteConnection(pool, writes)) : new SqliteConnection(pool, writes);
   }
 
   protected shutDown(): Promise<void> {
@@ -29,7 +40,7 @@ export class SqliteDriver extends BaseDriver {
     try {
       return (this.pool = await HandlePool.open(this.settings));
     } catch (error) {
-      throw error instanceof KeyweaveError ? error : connectionFailed('the SQLite database', error);
+      throw connectionFailed(this.endpoint, error);
     } finally {
       this.opening = undefined;
     }

@@ -2,7 +2,7 @@ import { connectionFailed } from '@keyweave/core/driver';
 import type Sqlite from 'better-sqlite3';
 import { whileBusy } from './busy-wait';
 import { registerFunctions } from './functions';
-import type { Settings } from './options';
+import { endpointOf, type Settings } from './options';
 import { registerInstantFunction } from './instants';
 
 function create(settings: Settings): Sqlite.Database {
@@ -34,6 +34,6 @@ export async function openDatabase(settings: Settings): Promise<Sqlite.Database>
     return database;
   } catch (error) {
     own?.close();
-    throw connectionFailed(`the SQLite database '${settings.filename ?? settings.handle?.name}'`, error);
+    throw connectionFailed(endpointOf(settings), error);
   }
 }

@@ -1,4 +1,4 @@
-import { invalidOptions } from '@keyweave/core/driver';
+import { invalidOptions, type Endpoint } from '@keyweave/core/driver';
 import type Sqlite from 'better-sqlite3';
 
 /** The options of `better-sqlite3`, and a few more. Give either `filename` or `handle`. */
@@ -18,6 +18,10 @@ export interface Settings extends SqliteOptions {
 }
 
 const DEFAULT_TIMEOUT_MS = 10_000;
+
+export function endpointOf({ filename, handle }: Settings): Endpoint {
+  return { system: 'sqlite', database: filename ?? handle?.name };
+}
 
 function isHandle(source: unknown): source is Sqlite.Database {
   return typeof (source as Partial<Sqlite.Database> | undefined)?.prepare === 'function';

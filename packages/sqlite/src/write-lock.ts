@@ -12,8 +12,11 @@ export class WriteLock {
   private readonly waiters = new Set<Waiter>();
   private heldSince?: number;
 
-  /** Fails only when one holder keeps the lock for the whole timeout: a queue that moves may be any length. */
-  acquire(timeoutMs: number): Promise<void> | undefined {
+  /**
+   * Fails only when one holder keeps the lock for the whole timeout: a queue that moves may be any length.
+   * `onQueued` is given the way to leave the queue sooner.
+   */
+  acquire(timeoutMs: number, onQueued?: (leave: () => void) => void): Promise<void> | undefined {
     if (this.heldSince === undefined) {
       this.heldSince = performance.now();
       return undefined;
@@ -23,14 +26,18 @@ export class WriteLock {
       const wait = (milliseconds: number): void => {
         waiter.timer = setTimeout(expire, Math.min(milliseconds, LONGEST_TIMER_MS));
       };
+      const leave = (): void => {
+        clearTimeout(waiter.timer);
+        if (this.waiters.delete(waiter)) reject(transactionFailure('lockTimeout'));
+      };
       const expire = (): void => {
         const left = (this.heldSince ?? 0) + timeoutMs - performance.now();
-        if (left > 0) return wait(left);
-        this.waiters.delete(waiter);
-        reject(transactionFailure('lockTimeout'));
+        if (left > 0) wait(left);
+        else leave();
       };
       this.waiters.add(waiter);
       wait(timeoutMs);
+      onQueued?.(leave);
     });
   }
 

@@ -1,13 +1,14 @@
 import { KeyweaveError } from '../errors/errors';
 import type { Dialect } from '../sql/dialect';
 import type { Session } from '../sql/driver';
-import type { Connections } from './connections';
+import { Connections } from './connections';
 import type { Database } from './database';
 import type { Interceptor } from './interceptor';
+import type { Servers } from './servers/servers';
 
 /** What contexts and tools need of a `Database`, kept off its public face. */
 export interface DatabaseParts {
-  readonly connections: Connections;
+  readonly servers: Servers;
   readonly interceptors: readonly Interceptor[];
 }
 
@@ -28,5 +29,10 @@ export interface DatabaseConnections {
 }
 
 export function connectionsOf(database: Database): DatabaseConnections {
-  return partsOf(database).connections;
+  return schemaConnections(partsOf(database).servers);
+}
+
+/** A change of schema may take as long as it needs. */
+export function schemaConnections(servers: Servers): Connections {
+  return new Connections(servers, { statementTimeout: 0 });
 }

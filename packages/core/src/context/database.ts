@@ -1,20 +1,22 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 import { setTimeout as sleep } from 'node:timers/promises';
 import { buildModel } from '../conventions/build-model';
 import { KeyweaveError, MigrationError, TransactionError } from '../errors/errors';
 import type { Model } from '../model/entity-model';
 import { describeTable, sameTable } from '../model/table-model';
-import type { Driver, Session } from '../sql/driver';
-import { Connections, type StatementListener } from './connections';
+import type { Session } from '../sql/driver';
+import type { Connections } from './connections';
 import { DbContext, type TransactionOptions } from './db-context';
-import { databaseParts } from './database-parts';
+import { databaseParts, schemaConnections } from './database-parts';
 import type { Interceptor } from './interceptor';
+import { Servers, type ServerOptions } from './servers/servers';
+import type { StatementListener } from './telemetry/events';
+import { Telemetry, type TelemetryOptions } from './telemetry/telemetry';
 import { isTransient, Transaction } from './transaction';
 
 type ModelOptions = Omit<Parameters<typeof buildModel>[0], 'checkSchema'>;
 
-export interface DatabaseOptions extends ModelOptions {
-  /** From `sqlite(…)`, `postgres(…)` or `mysql(…)`. */
-  readonly driver: Driver;
+export interface DatabaseOptions extends ModelOptions, ServerOptions, TelemetryOptions {
   readonly interceptors?: readonly Interceptor[];
 }
 
@@ -27,28 +29,29 @@ export interface DatabaseTransactionOptions<
   readonly context?: () => Context;
 }
 
+export interface CloseOptions {
+  /** After this many milliseconds, running statements are stopped and open transactions rolled back. */
+  readonly timeout?: number;
+}
+
 const FIRST_DELAY_MS = 10;
 const LONGEST_DELAY_MS = 1000;
 
 /** A model and the way to its database. Make one a process: it validates at once, and connects on first use. */
 export class Database {
   readonly model: Model;
-  readonly #connections: Connections;
+  readonly #servers: Servers;
 
   constructor(options: DatabaseOptions) {
-    const { driver, interceptors = [], ...modelOptions } = options;
-    if (typeof driver?.connect !== 'function') {
-      throw new KeyweaveError(
-        'invalidOptions',
-        "Database needs a driver, such as sqlite('app.db') or postgres(url).",
-      );
-    }
+    const { driver, replicas, poolTimeout, statementTimeout, ...others } = options;
+    const { log, slowQueryMs, logValues, tracer, interceptors = [], ...modelOptions } = others;
+    const telemetry = new Telemetry({ log, slowQueryMs, logValues, tracer });
+    this.#servers = new Servers({ driver, replicas, poolTimeout, statementTimeout }, telemetry);
     this.model = buildModel({
       ...modelOptions,
       checkSchema: (model) => driver.dialect.schema.problems(model),
     });
-    this.#connections = new Connections(driver);
-    databaseParts.set(this, { connections: this.#connections, interceptors: [...interceptors] });
+    databaseParts.set(this, { servers: this.#servers, interceptors: [...interceptors] });
   }
 
   /** Creates the model's tables, and resolves to false when they all exist already. It never alters one. */
@@ -92,19 +95,19 @@ export class Database {
   on(event: 'statement', listener: StatementListener): this {
     if (event !== 'statement')
       throw new KeyweaveError('invalidOptions', "The only event of a Database is 'statement'.");
-    this.#connections.listeners.add(listener);
+    this.#servers.telemetry.listeners.add(listener);
     return this;
   }
 
   off(event: 'statement', listener: StatementListener): this {
-    if (event === 'statement') this.#connections.listeners.delete(listener);
+    if (event === 'statement') this.#servers.telemetry.listeners.delete(listener);
     return this;
   }
 
   /** Runs the work in a transaction on a fresh context. The work calls `saveChanges` itself. */
   async transaction<T, Context extends DbContext = DbContext>(
     work: (db: Context) => Promise<T>,
-    { isolation, retries = 0, context }: DatabaseTransactionOptions<Context> = {},
+    { isolation, signal, retries = 0, context }: DatabaseTransactionOptions<Context> = {},
   ): Promise<T> {
     if (!Number.isInteger(retries) || retries < 0) {
       throw new TransactionError('invalidRetries', 'retries must be a whole number, 0 or more.');
@@ -112,7 +115,7 @@ export class Database {
     for (let attempt = 0; ; attempt++) {
       const db = context ? context() : (new DbContext(this) as Context);
       try {
-        return await db.transaction(() => work(db), { isolation });
+        return await db.transaction(() => work(db), { isolation, signal });
       } catch (error) {
         if (attempt >= retries || !isTransient(error)) throw error;
       }
@@ -122,7 +125,15 @@ export class Database {
   }
 
   /** Waits for the work in progress, then closes the connections. */
-  close(): Promise<void> {
-    return this.#connections.close();
+  close(options?: CloseOptions): Promise<void> {
+    return this.#servers.close(options?.timeout);
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  get #connections(): Connections {
+    return schemaConnections(this.#servers);
   }
 }

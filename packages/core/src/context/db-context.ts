@@ -11,6 +11,7 @@ import type { Isolation } from '../sql/dialect';
 import { detectChanges } from '../tracking/changes/detect-changes';
 import { validateChanges } from '../tracking/changes/validate-changes';
 import { EntryStates } from '../tracking/entry-states';
+import { Connections, type ConnectionOptions } from './connections';
 import type { Database } from './database';
 import { partsOf } from './database-parts';
 import { type EntityEntry, listEntries, LiveEntry } from './entity-entry';
@@ -21,12 +22,17 @@ import { loadPath } from './load-entities';
 import { Saver } from './saver';
 import { UnitOfWork } from './unit-of-work';
 
-export interface DbContextOptions {
+export interface DbContextOptions extends ConnectionOptions {
   /** What the model's filters read, such as a tenant's id. */
   readonly values?: Readonly<Record<string, unknown>>;
 }
 
-export interface TransactionOptions {
+export interface SaveOptions {
+  /** Stops the running statement on the server and rolls back, unless COMMIT has been sent. */
+  readonly signal?: AbortSignal;
+}
+
+export interface TransactionOptions extends SaveOptions {
   /** The database's own default when absent. */
   readonly isolation?: Isolation;
 }
@@ -45,12 +51,14 @@ const NO_VALUES = Object.freeze({});
 /** A unit of work: it tracks the objects that it reads or is given, and saves what changed in one call. */
 export class DbContext {
   readonly #work: UnitOfWork;
+  readonly #connections: Connections;
   readonly #interceptors: readonly Interceptor[];
   #saver: Saver | undefined;
 
   constructor(database: Database, options?: DbContextOptions) {
-    const { connections, interceptors } = partsOf(database);
-    this.#work = new UnitOfWork(database.model, connections, options?.values ?? NO_VALUES);
+    const { servers, interceptors } = partsOf(database);
+    this.#connections = new Connections(servers, options);
+    this.#work = new UnitOfWork(database.model, this.#connections, options?.values ?? NO_VALUES);
     this.#interceptors = interceptors;
   }
 
@@ -99,8 +107,12 @@ export class DbContext {
   }
 
   /** Writes every change in one transaction. On failure the database and the objects are as they were. */
-  saveChanges(): Promise<SaveResult> {
-    return (this.#saver ??= new Saver(this.#work, this, this.#interceptors)).saveChanges();
+  saveChanges(options?: SaveOptions): Promise<SaveResult> {
+    const saver = (this.#saver ??= new Saver(this.#work, this, this.#interceptors));
+    const { telemetry, primary } = this.#connections.servers;
+    return telemetry.watchSave(primary, () =>
+      this.#connections.abortable(options?.signal, () => saver.saveChanges()),
+    );
   }
 
   /** The steps that a save would take. It sends nothing, and throws what the save's own checks would. */
@@ -150,7 +162,9 @@ export class DbContext {
    */
   async transaction<T>(work: () => Promise<T>, options?: TransactionOptions): Promise<T> {
     const { transactions } = this.#work;
-    const result = await transactions.run(work, options?.isolation);
+    const result = await this.#connections.abortable(options?.signal, () =>
+      transactions.run(work, options?.isolation),
+    );
     await transactions.notifyCommit();
     return result;
   }

@@ -30,20 +30,45 @@ export interface Session {
   stream(statement: Statement): AsyncIterable<StatementResult>;
 }
 
+/** When to stop waiting for a connection, for a statement, or for one batch of a stream. */
+export interface Limits {
+  /** Any of them stops it. */
+  readonly signals?: readonly AbortSignal[];
+  /** None when absent or zero. */
+  readonly timeoutMs?: number;
+}
+
 export interface Connection extends Session {
+  /** A limit stops the statement on the server. No signal stops a COMMIT once it is sent, or a rollback. */
+  execute(statement: Statement, limits?: Limits): Promise<StatementResult>;
+  stream(statement: Statement, limits?: Limits): AsyncIterable<StatementResult>;
   /** Gives the connection back. One whose state is in doubt is reset or destroyed, never reused as it is. */
   release(inDoubt?: boolean): void;
 }
 
-export interface ConnectOptions {
+export interface ConnectOptions extends Limits {
   /** `write` for a transaction or any other change. A database with one writer queues those. */
   readonly intent: 'read' | 'write';
+}
+
+/** Where a database is, for errors and telemetry. It holds no credentials. */
+export interface Endpoint {
+  /** As OpenTelemetry's `db.system.name` spells it. */
+  readonly system: string;
+  /** A name, an address, or the path of a socket. */
+  readonly host?: string;
+  readonly port?: number;
+  /** A name, or the path of a file. */
+  readonly database?: string;
 }
 
 /** One database, with its pool. Making one opens nothing. */
 export interface Driver {
   readonly dialect: Dialect;
+  readonly endpoint: Endpoint;
   connect(options: ConnectOptions): Promise<Connection>;
   /** Waits for the connections in use, and leaves open a pool or handle that the user passed in. */
   close(): Promise<void>;
+  /** Cuts `close` short: stops the statements that are running, and takes back every connection. */
+  terminate(): void;
 }

@@ -3,6 +3,7 @@ export { naturalDatetime, naturalInteger, standardDecoder, type Decoder } from '
 export { booleanToBit, bytesToBuffer, unchanged, type Encoder } from './wire/wire-encoders';
 export { BaseConnection, CURSOR_ROWS, emptyResult, type Cursor } from './connections/base-connection';
 export { BaseDriver } from './connections/base-driver';
+export { checkUrl } from './connections/check-url';
 export {
   connectionFailed,
   connectionLost,
@@ -10,6 +11,7 @@ export {
   databaseError,
   invalidOptions,
   poolExhausted,
+  statementStopped,
   transactionFailure,
 } from './connections/database-errors';
 export { StatementCache } from './connections/statement-cache';

@@ -1,7 +1,8 @@
 import { ConnectionError, KeyweaveError } from '../../errors/errors';
-import type { Connection, Statement, StatementResult } from '../driver';
+import type { Connection, Limits, Statement, StatementResult } from '../driver';
 import { connectionLost, transactionFailure } from './database-errors';
-import { transactionControl, type TransactionControl } from './transaction-control';
+import { brake, throwIfAborted, withinLimits, type Brakes } from './interruption';
+import { isCleanUp, transactionControl, type TransactionControl } from './transaction-control';
 
 /** How many rows a cursor reads at a time. */
 export const CURSOR_ROWS = 1000;
@@ -35,12 +36,15 @@ function releasedError(): ConnectionError {
  * transaction that the database ended run outside it.
  */
 export abstract class BaseConnection implements Connection {
+  /** Set by the driver that lends it. */
+  onReleased?: (connection: BaseConnection) => void;
   /** From BEGIN until a COMMIT succeeds or a ROLLBACK is sent. */
   protected inTransaction = false;
   /** Why the connection can no longer be used. */
   protected lost?: KeyweaveError;
   private abortedBy?: KeyweaveError;
   private released = false;
+  private cancelled = false;
   private pending = 0;
   private last: Promise<void> = Promise.resolve();
   private openStream?: OpenStream;
@@ -56,43 +60,88 @@ export abstract class BaseConnection implements Connection {
   protected abstract transactionSurvived(control?: TransactionControl): boolean | Promise<boolean>;
 
   /** Called once, when nothing is running. Never throws. */
-  protected abstract giveBack(inDoubt: boolean): void;
+  protected abstract giveBack(inDoubt: boolean): void | Promise<void>;
 
-  execute(statement: Statement): Promise<StatementResult> {
+  /** Asks the database to stop the running statement, and settles when it has been asked. */
+  protected abstract cancel(): Promise<void>;
+
+  /** Closes the socket, so that the running statement fails with no word from the server. */
+  protected abstract sever(): void;
+
+  execute(statement: Statement, limits?: Limits): Promise<StatementResult> {
     if (this.released) return Promise.reject(releasedError());
-    return this.enqueue(() => this.perform(statement));
+    return this.enqueue(() => (limits ? this.performWithin(statement, limits) : this.perform(statement)));
   }
 
-  async *stream(statement: Statement): AsyncIterable<StatementResult> {
+  async *stream(statement: Statement, limits?: Limits): AsyncIterable<StatementResult> {
     if (this.released) throw releasedError();
-    const stream = await this.enqueue(() => this.startStream(statement));
+    const within = <T>(step: () => Promise<T>): Promise<T> =>
+      this.enqueue(() => (limits ? withinLimits(step, limits, this.brakes()) : step()));
+    const stream = await within(() => this.startStream(statement));
     try {
       for (;;) {
-        const batch = await this.enqueue(() => this.nextBatch(stream));
+        const batch = await within(() => this.nextBatch(stream));
         if (!batch) return;
         yield batch;
       }
     } finally {
-      await this.enqueue(() => this.closeStream(stream));
+      await this.enqueue(() =>
+        withinLimits(() => this.closeStream(stream), { timeoutMs: limits?.timeoutMs }, this.brakes()),
+      );
     }
   }
 
   release(inDoubt: boolean = false): void {
     if (this.released) return;
     this.released = true;
-    const giveBack = (): void => this.giveBack(inDoubt || this.inTransaction || this.lost !== undefined);
-    if (this.pending === 0 && !this.openStream) return giveBack();
+    if (this.pending === 0 && !this.openStream) return this.handOver(inDoubt);
     this.enqueue(async () => {
       if (!this.openStream) return;
       this.openStream.failure = releasedError();
       await this.closeStream(this.openStream);
-    }).then(giveBack, () => this.giveBack(true));
+    }).then(
+      () => this.handOver(inDoubt),
+      () => this.handOver(true),
+    );
+  }
+
+  /** Takes the connection from its user, whose open transaction is rolled back. */
+  terminate(): void {
+    const busy = this.pending > 0;
+    this.release(true);
+    if (this.pending > 0) void brake(this.last, this.brakes(busy));
   }
 
   /** For the client's `error` event, which would end the process if nothing listened. */
   protected readonly onConnectionError = (error: unknown): void => {
     this.lost ??= connectionLost(error);
   };
+
+  private handOver(inDoubt: boolean): void {
+    // A request to cancel may still be on its way to a server.
+    const returning = this.giveBack(
+      inDoubt || this.inTransaction || this.cancelled || this.lost !== undefined,
+    );
+    if (returning) void returning.then(() => this.onReleased?.(this));
+    else this.onReleased?.(this);
+  }
+
+  private brakes(cancels: boolean = true): Brakes {
+    const cancel = (): Promise<void> => ((this.cancelled = true), this.cancel());
+    return { cancel: cancels ? cancel : undefined, sever: () => this.sever() };
+  }
+
+  /** The end of a transaction is never cancelled. Only a connection that has gone silent is given up. */
+  private async performWithin(statement: Statement, limits: Limits): Promise<StatementResult> {
+    const commits = transactionControl(statement) === 'commit';
+    if (commits) throwIfAborted(limits);
+    const ends = commits || isCleanUp(statement);
+    return withinLimits(
+      () => this.perform(statement),
+      ends ? { timeoutMs: limits.timeoutMs } : limits,
+      this.brakes(!ends),
+    );
+  }
 
   private enqueue<T>(task: () => Promise<T>): Promise<T> {
     const result = this.pending++ === 0 ? task() : this.last.then(task);

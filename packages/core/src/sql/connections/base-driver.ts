@@ -1,41 +1,90 @@
-import { ConnectionError } from '../../errors/errors';
+import { ConnectionError, type KeyweaveError } from '../../errors/errors';
 import type { Dialect } from '../dialect';
-import type { ConnectOptions, Connection, Driver } from '../driver';
+import type { ConnectOptions, Connection, Driver, Endpoint } from '../driver';
+import type { BaseConnection } from './base-connection';
+import { connectionFailed, databaseClosed, describeEndpoint } from './database-errors';
+import { throwIfAborted, watchLimits } from './interruption';
 
-/** Counts the connections in use, so that `close` can wait for them. */
+/** Limits the wait for a connection, and knows those in use, so that `close` can wait for them. */
 export abstract class BaseDriver implements Driver {
   abstract readonly dialect: Dialect;
-  private inUse = 0;
+  abstract readonly endpoint: Endpoint;
+  private readonly lent = new Set<BaseConnection>();
+  private awaited = 0;
   private closing?: Promise<void>;
+  private terminated = false;
   private onIdle?: () => void;
 
-  /** The connection calls `released` once, when it has been given back. */
-  protected abstract acquire(options: ConnectOptions, released: () => void): Promise<Connection>;
+  /** A connection that is to be had at once is given as it is, which saves setting a timer. */
+  protected abstract acquire(options: ConnectOptions): BaseConnection | Promise<BaseConnection>;
 
   protected abstract shutDown(): Promise<void>;
 
   async connect(options: ConnectOptions): Promise<Connection> {
-    if (this.closing) {
-      throw new ConnectionError('closed', 'The database has been closed. Finish all work before close().');
-    }
-    this.inUse++;
-    try {
-      return await this.acquire(options, this.released);
-    } catch (error) {
-      this.released();
-      throw error;
-    }
+    if (this.closing) throw databaseClosed();
+    throwIfAborted(options);
+    const acquired = this.acquire(options);
+    return 'then' in acquired ? this.waitFor(acquired, options) : this.lend(acquired);
   }
 
   close(): Promise<void> {
     this.closing ??= new Promise<void>((resolve) => {
-      if (this.inUse === 0) resolve();
-      else this.onIdle = resolve;
+      this.onIdle = resolve;
+      this.checkIdle();
     }).then(() => this.shutDown());
     return this.closing;
   }
 
-  private readonly released = (): void => {
-    if (--this.inUse === 0) this.onIdle?.();
+  terminate(): void {
+    this.terminated = true;
+    for (const connection of this.lent) connection.terminate();
+  }
+
+  private waitFor(acquired: Promise<BaseConnection>, options: ConnectOptions): Promise<Connection> {
+    this.awaited++;
+    return new Promise((resolve, reject) => {
+      let wanted = true;
+      const giveUp = (reason: Error): void => {
+        wanted = false;
+        reject(reason);
+      };
+      const endWatch = watchLimits(options, this.timedOut, giveUp);
+      const onSettled = (connection?: BaseConnection): void => {
+        endWatch();
+        this.awaited--;
+        if (!connection) return this.checkIdle();
+        this.lend(connection);
+        if (this.terminated) giveUp(databaseClosed());
+        if (wanted) resolve(connection);
+        else connection.release();
+      };
+      acquired.then(onSettled, (error: Error) => (giveUp(error), onSettled()));
+    });
+  }
+
+  private readonly timedOut = (timeoutMs: number): KeyweaveError => {
+    if (this.lent.size === 0) {
+      return connectionFailed(this.endpoint, new Error(`it did not answer within ${timeoutMs} ms`));
+    }
+    return new ConnectionError(
+      'poolTimeout',
+      `No connection to ${describeEndpoint(this.endpoint)} came free within ${timeoutMs} ms, with ` +
+        `${this.lent.size} in use. Enlarge the pool, or look for transactions and streams left open.`,
+    );
   };
+
+  private lend(connection: BaseConnection): Connection {
+    this.lent.add(connection);
+    connection.onReleased = this.released;
+    return connection;
+  }
+
+  private readonly released = (connection: BaseConnection): void => {
+    this.lent.delete(connection);
+    this.checkIdle();
+  };
+
+  private checkIdle(): void {
+    if (this.lent.size + this.awaited === 0) this.onIdle?.();
+  }
 }

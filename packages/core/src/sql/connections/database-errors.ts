@@ -1,11 +1,13 @@
 import {
   ConnectionError,
   ConstraintError,
+  KeyweaveError,
   QueryError,
   TransactionError,
   type ConstraintDetails,
   type ConstraintKind,
 } from '../../errors/errors';
+import type { Endpoint } from '../driver';
 
 // A database's own text often quotes values, so it stays in `cause` unless a driver knows that it holds none.
 
@@ -70,14 +72,22 @@ export function connectionLost(cause: unknown): ConnectionError {
   );
 }
 
-export function connectionFailed(target: string, cause: unknown): ConnectionError {
+export function describeEndpoint({ system, host, port, database }: Endpoint): string {
+  const name = `the ${system} database${database ? ` '${database}'` : ''}`;
+  return host === undefined ? name : `${name} at ${host}${port === undefined ? '' : `:${port}`}`;
+}
+
+export function connectionFailed(endpoint: Endpoint, cause: unknown): KeyweaveError {
+  if (cause instanceof KeyweaveError) return cause;
   const { code, message } = (cause ?? {}) as { code?: string; message?: string };
   // The URL parser's error carries the whole URL, and with it the password.
-  if (code === 'ERR_INVALID_URL') {
-    return invalidOptions('The connection URL is malformed. Percent-encode the user name and the password.');
-  }
+  if (code === 'ERR_INVALID_URL') return malformedUrl();
   const reason = (message || code || 'no reason was given').replace(/\.$/, '');
-  return new ConnectionError('connectionFailed', `Could not connect to ${target}: ${reason}.`, { cause });
+  return new ConnectionError(
+    'connectionFailed',
+    `Could not connect to ${describeEndpoint(endpoint)}: ${reason}.`,
+    { cause },
+  );
 }
 
 export function poolExhausted(cause: unknown): ConnectionError {
@@ -86,6 +96,36 @@ export function poolExhausted(cause: unknown): ConnectionError {
     'Every connection of the pool is in use. Enlarge the pool, or look for transactions and streams left open.',
     { cause },
   );
+}
+
+export function databaseClosed(): ConnectionError {
+  return new ConnectionError('closed', 'The database has been closed. Finish all work before close().');
+}
+
+export function aborted(signal: AbortSignal): QueryError {
+  return new QueryError('aborted', 'The work was stopped by its AbortSignal, whose reason is the cause.', {
+    cause: signal.reason,
+  });
+}
+
+export function statementTimedOut(timeoutMs: number): QueryError {
+  return new QueryError(
+    'statementTimeout',
+    `A statement was stopped after ${timeoutMs} ms. Make it faster, or give its context a longer statementTimeout.`,
+  );
+}
+
+/** The server stopped a statement without being asked by us. */
+export function statementStopped(cause: unknown): QueryError {
+  return new QueryError(
+    'statementTimeout',
+    "The database stopped a statement, at a time limit of its own or at an administrator's request.",
+    { cause },
+  );
+}
+
+export function malformedUrl(): ConnectionError {
+  return invalidOptions('The connection URL is malformed. Percent-encode the user name and the password.');
 }
 
 export function invalidOptions(message: string): ConnectionError {

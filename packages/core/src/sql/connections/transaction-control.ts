@@ -12,3 +12,8 @@ export function transactionControl(statement: Statement): TransactionControl | u
   if (match[1]) return 'begin';
   return match[2] ? 'commit' : 'rollback';
 }
+
+/** Whether a statement winds up a transaction or a savepoint, which has to happen even after an abort. */
+export function isCleanUp(statement: Statement): boolean {
+  return /^\s*(?:rollback|release)\b/i.test(statement.sql);
+}

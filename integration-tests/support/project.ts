@@ -27,6 +27,8 @@ export class Project {
   /** Of every process started here. It has no `DATABASE_URL` until a test sets one. */
   readonly env: NodeJS.ProcessEnv = { ...process.env, DATABASE_URL: undefined, FORCE_COLOR: undefined };
   readonly bin = join(stagedPackages(), 'cli/dist/bin.js');
+  /** Where processes start. */
+  cwd = this.directory;
 
   path(file: string): string {
     return join(this.directory, file);
@@ -56,7 +58,7 @@ export class Project {
   }
 
   node(...args: string[]): Promise<Finished> {
-    const child = spawn(process.execPath, args, { cwd: this.directory, env: this.env });
+    const child = spawn(process.execPath, args, { cwd: this.cwd, env: this.env });
     onCleanUp(() => child.kill());
     child.stdin.end();
     const printed = { stdout: '', stderr: '' };

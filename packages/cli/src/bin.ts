@@ -8,7 +8,9 @@ for (const stream of [process.stdout, process.stderr]) {
   });
 }
 
+const writeOut = process.stdout.write.bind(process.stdout);
+
 void run(process.argv.slice(2)).then((exitCode) => {
   // The user's config may have started timers or pools that would keep the process alive.
-  process.stdout.write('', () => process.stderr.write('', () => process.exit(exitCode)));
+  writeOut('', () => process.stderr.write('', () => process.exit(exitCode)));
 });

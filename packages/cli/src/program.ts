@@ -2,11 +2,14 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command, CommanderError } from 'commander';
 import type { Action } from './commands/command';
+import { addDiagram } from './commands/diagram';
+import { addExplain } from './commands/explain';
+import { addInit } from './commands/init';
 import { ExitCode, UsageError } from './errors';
 import { reportFailure } from './terminal/failure';
 import { Output } from './terminal/output';
 
-const COMMANDS: readonly ((program: Command, action: Action) => void)[] = [];
+const COMMANDS: readonly ((program: Command, action: Action) => void)[] = [addInit, addExplain, addDiagram];
 
 const EXIT_CODES = `
 Exit codes:
@@ -22,6 +25,7 @@ function createProgram(action: Action): Command {
     .version((JSON.parse(manifest) as { version: string }).version)
     .option('-c, --config <file>', 'the config file (default: the nearest keyweave.config.ts)')
     .option('--dotenv <file>', 'the file of environment variables (default: .env)')
+    .option('--tsconfig <file>', 'the compiler settings (default: the nearest to each file)')
     .option('--json', 'print the result, or the error, as JSON')
     .option('--debug', 'show stack traces')
     .configureHelp({ showGlobalOptions: true })

@@ -5,6 +5,7 @@ import type { Outcome, Output } from '../terminal/output';
 export interface GlobalOptions {
   readonly config?: string;
   readonly dotenv?: string;
+  readonly tsconfig?: string;
   readonly json?: boolean;
   readonly debug?: boolean;
 }

@@ -11,6 +11,8 @@ export interface Outcome {
 
 /** A command's result goes to standard output and all else to standard error, so that results can be piped. */
 export class Output {
+  readonly #writeResult = process.stdout.write.bind(process.stdout);
+
   constructor(readonly json: boolean) {}
 
   /** Whether there is a person to ask. */
@@ -18,9 +20,14 @@ export class Output {
     return !this.json && process.stdin.isTTY === true && process.stderr.isTTY === true;
   }
 
+  /** Sends what the user's own code logs to standard error, where it cannot spoil the result. */
+  reserveStdout(): void {
+    process.stdout.write = process.stderr.write.bind(process.stderr);
+  }
+
   result({ text, json }: Outcome): void {
     const printed = this.json ? JSON.stringify(json, bigintsAsText, 2) : text;
-    if (printed) process.stdout.write(printed.endsWith('\n') ? printed : `${printed}\n`);
+    if (printed) this.#writeResult(printed.endsWith('\n') ? printed : `${printed}\n`);
   }
 
   /** Progress, a warning or an error. */

@@ -5,6 +5,7 @@ export { describeTable, sameTable } from './model/table-model';
 export type * from './model/table-model';
 export type * from './sql/dialect';
 export type * from './sql/driver';
+export type * from './sql/migration-dialect';
 export type * from './sql/row-writer';
 export type * from './values/value-type';
 export { decimalFromText, normalizeDecimal } from './values/decimal-text';

@@ -1,1 +1,1 @@
-export {};
+export { introspect, type IntrospectOptions } from './introspect';

@@ -1,4 +1,5 @@
 import { isolationClause, type Dialect } from '@keyweave/core/driver';
+import type * as Migrations from './migrations';
 import { MysqlQueryCompiler } from './query-compiler';
 import { MysqlRowWriter } from './row-writer';
 import { MysqlSchema } from './schema';
@@ -14,6 +15,8 @@ export function mysqlDialect(server: () => Server): Dialect {
     queries,
     schema: new MysqlSchema(queries),
     writer: new MysqlRowWriter(queries, wire, server),
+    // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded on first use
+    migrations: () => (require('./migrations') as typeof Migrations).mysqlMigrations(queries, server),
     begin: (isolation) =>
       isolation === undefined
         ? ['START TRANSACTION']

@@ -1,4 +1,5 @@
 import { isolationClause, type Dialect } from '@keyweave/core/driver';
+import type * as Migrations from './migrations';
 import { PostgresQueryCompiler } from './query-compiler';
 import { PostgresRowWriter } from './row-writer';
 import { PostgresSchema } from './schema';
@@ -12,6 +13,8 @@ export function postgresDialect(): Dialect {
     queries,
     schema: new PostgresSchema(queries),
     writer: new PostgresRowWriter(queries, wire),
+    // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded on first use
+    migrations: () => (require('./migrations') as typeof Migrations).postgresMigrations(queries),
     begin: (isolation) => [isolation === undefined ? 'BEGIN' : `BEGIN ${isolationClause(isolation)}`],
   };
 }

@@ -1,6 +1,7 @@
 import type { TableModel, TableName } from '../model/table-model';
 import type { Stored, ValueType } from '../values/value-type';
 import type { Session } from './driver';
+import type { MigrationDialect } from './migration-dialect';
 import type { QueryDialect } from './query-dialect';
 import type { RowWriter } from './row-writer';
 
@@ -14,6 +15,8 @@ export interface Dialect {
   readonly schema: SchemaDialect;
   readonly queries: QueryDialect;
   readonly writer: RowWriter;
+  /** Loads its code when it is first called. Each call gives parts with no memory of earlier work. */
+  migrations(): MigrationDialect;
   /** The statements that start a transaction that may write. */
   begin(isolation?: Isolation): readonly string[];
 }

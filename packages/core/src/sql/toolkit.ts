@@ -23,6 +23,7 @@ export { derivedName, tableKey } from './ddl/names';
 export { keysAndIndexes, limitProblems, type SchemaLimits } from './ddl/schema-limits';
 export type { SqlSpelling } from './ddl/sql-spelling';
 export { SEQUENCE_COLUMN } from './ddl/table-definitions';
+export { LiveCatalog, selectRows, type TableDraft } from './migrating/live-catalog';
 export { BaseRowWriter } from './writing/base-row-writer';
 export {
   parametersPerRow,

@@ -22,6 +22,8 @@ const JSON_TYPES: Record<JsonKind, string> = {
   array: "= 'ARRAY'",
 };
 
+const LARGEST_PACKET = 1_000_000_000;
+
 function isJson(type: ValueType): boolean {
   return type.array === true || type.kind === 'json';
 }
@@ -53,7 +55,8 @@ export class MysqlJsonSyntax implements JsonSyntax {
       case 'boolean':
         return predicate(text, "IN ('1', 'true')");
       case 'bytes':
-        return call('unhex', text);
+        // MariaDB overflows when it sizes the result for text of unbounded length.
+        return call('unhex', call('left', text, LARGEST_PACKET));
       case 'datetime':
         return castTo(call('replace', text, "'Z'", "''"), type);
       default:

@@ -24,9 +24,10 @@ import {
 import { MysqlJsonSyntax } from './json-syntax';
 import { MysqlScalarSyntax, MysqlSchemaScalarSyntax } from './scalar-syntax';
 import { onMariadb, onMysql } from './sql-types';
-import { listLayout, renderInList } from './value-lists';
+import { listLayout, renderInList, SHORT_LIST } from './value-lists';
 
 const ALL_ROWS = '18446744073709551615';
+const ONE_ROW = '(SELECT 1) AS one_row';
 const MOST_ITERATIONS = 4_294_967_295;
 const SUBQUERY_HAS_MANY_ROWS = 1242;
 
@@ -40,6 +41,11 @@ function readsEarlierAssignment({ set, alias }: tree.Update): boolean {
     written.add(column.name);
     return stale;
   });
+}
+
+/** In a write to one table MariaDB reads a list again for each row, so such a write takes the form for several. */
+function hasLongList(node: tree.Update | tree.Delete, r: Rendering): boolean {
+  return tree.nodesIn(node).some((part) => part.kind === 'inList' && r.rowsOf(part).length > SHORT_LIST);
 }
 
 /** Serves MySQL 8 and MariaDB with one text, since a dialect is used before any server is reached. */
@@ -106,15 +112,23 @@ export class MysqlQueryCompiler extends QueryCompiler {
 
   /** A subquery may not read the table that its statement writes. */
   override update(node: tree.Update, r: Rendering): string {
-    if (!readsTable([node.set, node.where], node.table) && !readsEarlierAssignment(node))
-      return super.update(node, r);
+    if (!readsTable([node.set, node.where], node.table) && !readsEarlierAssignment(node)) {
+      if (!hasLongList(node, r)) return super.update(node, r);
+      return clauses(
+        r.keyword('UPDATE', node),
+        `${renderTarget(node, r)}, ${ONE_ROW}`,
+        `SET ${renderAssignments(node.set, r)}`,
+        renderCondition('WHERE', node.where, r),
+      );
+    }
     const { sources, set, targetAlias } = this.staged(node, r);
     return `${r.keyword('UPDATE', node)} ${sources} SET ${renderAssignments(set, r, targetAlias)}`;
   }
 
   /** MariaDB takes an alias only in the form for several tables. */
   override delete(node: tree.Delete, r: Rendering): string {
-    if (!r.options.qualified) return super.delete(node, r);
+    const { qualified } = r.options;
+    if (!qualified && !hasLongList(node, r)) return super.delete(node, r);
     const verb = r.keyword('DELETE', node);
     if (readsTable(node.where, node.table)) {
       const { sources, targetAlias } = this.staged(node, r);
@@ -122,7 +136,7 @@ export class MysqlQueryCompiler extends QueryCompiler {
     }
     return clauses(
       verb,
-      r.alias(node.alias),
+      qualified ? r.alias(node.alias) : this.tableName(node.table),
       'FROM',
       renderTarget(node, r),
       renderCondition('WHERE', node.where, r),

@@ -13,6 +13,7 @@ import {
   type Stored,
   type ValueType,
 } from '@keyweave/core/driver';
+import { withWholePrefixRange } from './prefix-range';
 import { byCodePoint, castTo, castType, isUnsigned } from './sql-types';
 
 /** A backslash means two things, by `sql_mode`, and a stored definition keeps only three bytes of a character. */
@@ -34,13 +35,9 @@ export class MysqlScalarSyntax extends ScalarSyntax {
     return type.kind === 'double' && !text.includes('e') ? `${text}e0` : text;
   }
 
+  /** The session's mode makes a backslash an escape. */
   override stringLiteral(text: string): string {
-    if (!UNSAFE_IN_QUOTES.test(text)) return super.stringLiteral(text);
-    return this.bytesAsText(this.bytesLiteral(Buffer.from(text).toString('hex')));
-  }
-
-  protected bytesAsText(bytes: string): string {
-    return `_utf8mb4 ${bytes}`;
+    return super.stringLiteral(text.replaceAll('\\', '\\\\'));
   }
 
   /** The client sends a number as a double, and most else as text, which arithmetic would make a double. */
@@ -75,6 +72,17 @@ export class MysqlScalarSyntax extends ScalarSyntax {
         ? call('replace', unicode, "'ß'", "'SS'")
         : call('regexp_replace', call('replace', unicode, "'İ'", "'i\u0307'"), `'${FINAL_SIGMA}'`, "'ς'");
     return byCodePoint(call(name, collate(prepared, CASE_COLLATION)));
+  }
+
+  protected override matchValue(
+    mode: tree.MatchMode,
+    subject: tree.Expression,
+    value: tree.Literal | tree.Parameter,
+    r: Rendering,
+  ): SqlText {
+    const plain = super.matchValue(mode, subject, value, r);
+    const ranged = subject.kind === 'column' && (mode === 'startsWith' || mode === 'like');
+    return ranged && !r.options.inline ? withWholePrefixRange(plain, mode, subject, value, r) : plain;
   }
 
   protected override nullSafe(operator: 'same' | 'differs', left: SqlText, right: SqlText): SqlText {
@@ -124,9 +132,11 @@ export class MysqlScalarSyntax extends ScalarSyntax {
   }
 }
 
-/** For definitions, which MariaDB stores as text and parses again. It prints `_utf8mb4 X'…'` without escapes. */
+/** For definitions, which others may run, and which MariaDB stores as text and parses again. */
 export class MysqlSchemaScalarSyntax extends MysqlScalarSyntax {
-  protected override bytesAsText(bytes: string): string {
-    return `CONVERT(${bytes} USING utf8mb4)`;
+  /** MariaDB would store `_utf8mb4 X'…'` without its escapes. */
+  override stringLiteral(text: string): string {
+    if (!UNSAFE_IN_QUOTES.test(text)) return super.stringLiteral(text);
+    return `CONVERT(${this.bytesLiteral(Buffer.from(text).toString('hex'))} USING utf8mb4)`;
   }
 }

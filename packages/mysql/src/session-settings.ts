@@ -15,6 +15,9 @@ const SETTINGS: SettingValues = {
   autocommit: 1,
   foreign_key_checks: 1,
   sql_notes: 1,
+  // By default a sort reads only 256 characters of a text. The buffer must hold 15 rows of the longest keys.
+  max_sort_length: 16_384,
+  sort_buffer_size: 8_388_608,
 };
 
 const FACTS = ['version', 'max_allowed_packet', 'innodb_autoinc_lock_mode', 'character_set_client'];

@@ -17,7 +17,7 @@ import {
 import { castTo, castType, EXACT_COLLATION, isUnsigned } from './sql-types';
 
 /** Up to here a list has a placeholder for each value. */
-const SHORT_LIST = 1024;
+export const SHORT_LIST = 1024;
 /** Lists above this size are padded to a power of two, so that few statements need preparing. */
 const UNPADDED_LIST = 16;
 /** How many of a statement's 65,535 parameters its lists may take. */

@@ -31,7 +31,7 @@ export class PostgresQueryCompiler extends QueryCompiler {
   }
 
   /** One array for each operand. */
-  inList(node: tree.InList, r: Rendering): SqlText {
+  inList(node: tree.InList, r: Rendering, negated?: boolean): SqlText {
     const { scalars } = this;
     const types = listTypes(node);
     const operands = node.operands.map((operand) => r.sql(operand));
@@ -44,7 +44,9 @@ export class PostgresQueryCompiler extends QueryCompiler {
       return castTo(array, `${sqlType(narrower ? { kind: type.kind } : operand)}[]`);
     });
     if (types.length === 1) return predicate(operands[0], '=', call('ANY', arrays[0]));
-    return predicate(tuple(operands), 'IN', atom(`(SELECT * FROM ${call('unnest', ...arrays).text})`));
+    // Knowing that a negated list passes work_mem, the planner would scan it for each row, and not hash it.
+    const columns = negated ? arrays.map((array) => `(SELECT ${array.text})`) : arrays;
+    return predicate(tuple(operands), 'IN', atom(`(SELECT * FROM ${call('unnest', ...columns).text})`));
   }
 
   /** Said only where a null can occur, since it keeps an ordinary index from giving the order. */

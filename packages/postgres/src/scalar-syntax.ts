@@ -14,6 +14,9 @@ import {
 import { castType, isNativeArray } from './column-types';
 import { byCodePoint, castTo, escapingBackslashes, sqlType } from './sql-types';
 
+/** LIKE refuses a pattern that ends so. */
+const UNPAIRED_LAST_BACKSLASH = String.raw`(?<!\\)(?:\\\\)*\\$`;
+
 function isWideSum(node: tree.Expression): node is tree.Aggregate {
   const kind = node.kind === 'aggregate' && node.name === 'sum' && node.operand?.type.kind;
   return kind === 'long' || kind === 'bigint';
@@ -73,6 +76,13 @@ export class PostgresScalarSyntax extends ScalarSyntax {
     const { dbType = 'text', values } = node.type;
     const isText = values === undefined && /^(?:text|citext|varchar|character varying)\b/i.test(dbType);
     return isText ? r.sql(node) : castTo(r.sql(node), 'text');
+  }
+
+  protected override like(text: SqlText, pattern: SqlText): SqlText {
+    const [lastEscape, doubled] = [UNPAIRED_LAST_BACKSLASH, '\\&\\\\'].map((part) =>
+      this.stringLiteral(part),
+    );
+    return super.like(text, call('regexp_replace', pattern, lastEscape, doubled));
   }
 
   protected override alternative(node: tree.Expression, guide: tree.Expression, r: Rendering): SqlText {

@@ -105,10 +105,11 @@ export class SqliteScalarSyntax extends ScalarSyntax {
 
   protected override matchValue(
     mode: tree.MatchMode,
-    text: SqlText,
+    subject: tree.Expression,
     value: tree.Literal | tree.Parameter,
     r: Rendering,
   ): SqlText {
+    const text = r.sql(subject);
     if (mode === 'contains') return this.matchPart(mode, text, r.sql(value));
     const pattern = r.value(value, tree.STRING, (stored) => toPattern(mode, stored as string, GLOB));
     return predicate(text, 'GLOB', pattern);
@@ -158,6 +159,8 @@ export class SqliteScalarSyntax extends ScalarSyntax {
 
   override aggregate(node: tree.Aggregate, r: Rendering): SqlText {
     const { name, operand, type } = node;
+    // Its sum would fail past 64 bits, where its average goes on in floating point.
+    if (operand && name === 'avg' && !isDecimal(node)) return call(name, r.sql(operand));
     if (!operand || !isDecimal(node)) return super.aggregate(node, r);
     const value = r.sql(operand);
     if (name === 'avg') return this.decimalQuotient(call('kw_decimal_sum', value), call('count', value));

@@ -1,4 +1,5 @@
-import type { Join, Query, Select, Source } from '../tree';
+import { and, nodesIn, outputsOf, replaceColumns } from '../tree';
+import type { DerivedSource, Expression, Join, Query, Select, Source } from '../tree';
 
 type Aliased = Exclude<Source, { kind: 'group' }>;
 
@@ -14,6 +15,30 @@ function holdsUnion(source: Aliased): boolean {
   return (
     source.query.kind === 'union' || innerSources(source.query.from, source.query.joins).some(holdsUnion)
   );
+}
+
+/** The parts of a condition that read nothing but this source's columns. */
+function conditionsOn(alias: string, where: Expression | undefined): Expression[] {
+  const parts = where?.kind === 'logical' && where.operator === 'and' ? where.operands : where ? [where] : [];
+  return parts.filter((part) =>
+    nodesIn(part).every((node) =>
+      node.kind === 'column' ? node.source === alias : !['select', 'raw', 'listContains'].includes(node.kind),
+    ),
+  );
+}
+
+/** Repeats the outer conditions inside, as a server may lock every row that the inner selects give. */
+function narrowed({ query, alias }: DerivedSource, where: Expression | undefined): Query {
+  const conditions = conditionsOn(alias, where);
+  const names = outputsOf(query).map(({ name }) => name);
+  const narrow = (select: Select): Select => {
+    if (select.limit !== undefined || select.offset !== undefined) return select;
+    const inner = conditions.map((condition) =>
+      replaceColumns(condition, ({ name }) => select.columns[names.indexOf(name)].expression),
+    );
+    return { ...select, where: and([select.where, ...inner]) };
+  };
+  return query.kind === 'union' ? { ...query, selects: query.selects.map(narrow) } : narrow(query);
 }
 
 /**
@@ -40,7 +65,7 @@ export function placeLock(select: Select): Select {
     if (source.kind === 'group')
       return { ...source, from: lockSource(source.from), joins: lockJoins(source.joins) };
     return source.kind === 'derived' && unions.has(source)
-      ? { ...source, query: lockQuery(source.query) }
+      ? { ...source, query: lockQuery(narrowed(source, select.where)) }
       : source;
   };
 

@@ -73,7 +73,8 @@ export abstract class QueryCompiler implements QueryDialect {
     return r.sql(rowExpressionTree(expression, table, tree.BOOLEAN)).text;
   }
 
-  abstract inList(node: tree.InList, r: Rendering): SqlText;
+  /** `negated` tells that the caller will negate it, which may call for another plan. */
+  abstract inList(node: tree.InList, r: Rendering, negated?: boolean): SqlText;
 
   /** The same for all rows that `inList` gives the same text. Nothing when that text is not worth keeping. */
   listLayout(_node: tree.InList, _rows: tree.ValueRows): string | undefined {

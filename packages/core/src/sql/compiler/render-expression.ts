@@ -27,9 +27,12 @@ export function renderExpression(node: tree.Expression, r: Rendering): SqlText {
       );
     case 'not':
       // With parentheses, because a MySQL mode makes NOT bind tighter than a comparison.
-      return new SqlText(`NOT ${r.sql(node.operand).at(Binding.Atom)}`, Binding.Not);
+      return new SqlText(`NOT ${renderNegated(node.operand, r).at(Binding.Atom)}`, Binding.Not);
     case 'test':
-      return predicate(r.sql(node.operand), TESTS[node.test]);
+      return predicate(
+        node.test === 'notTrue' ? renderNegated(node.operand, r) : r.sql(node.operand),
+        TESTS[node.test],
+      );
     case 'match':
       return scalars.match(node, r);
     case 'inList':
@@ -73,6 +76,10 @@ export function renderExpression(node: tree.Expression, r: Rendering): SqlText {
     case 'raw':
       return atom(`(${renderEmbedded(node.parts, r)})`);
   }
+}
+
+function renderNegated(node: tree.Expression, r: Rendering): SqlText {
+  return node.kind === 'inList' && !r.options.inline ? r.compiler.inList(node, r, true) : r.sql(node);
 }
 
 function renderChain(operator: 'and' | 'or', operands: readonly SqlText[]): SqlText {

@@ -84,8 +84,10 @@ export class Rendering {
       return atom(this.scalars.literal(change && value !== null ? change(node.value) : node.value, type));
     }
     const encoder = this.scalars.encoder(type);
-    const encode = (stored: Stored): unknown =>
-      stored === null ? null : encoder(change ? change(stored) : stored);
+    const encode = (given: Stored): unknown => {
+      const stored = change && given !== null ? change(given) : given;
+      return stored === null ? null : encoder(stored);
+    };
     if (typeof value !== 'object' || value === null) return this.placeholder(() => encode(value));
     return this.placeholder(({ slots }) => encode(slots[value.slot] as Stored));
   }

@@ -92,26 +92,26 @@ export abstract class ScalarSyntax {
   }
 
   match(node: tree.Match, r: Rendering): SqlText {
-    const text = this.text(node.text, r);
     const { mode, pattern } = node;
-    if (tree.isValue(pattern)) return this.matchValue(mode, text, pattern, r);
-    const part = this.text(pattern, r);
+    if (tree.isValue(pattern)) return this.matchValue(mode, node.text, pattern, r);
+    const [text, part] = [this.text(node.text, r), this.text(pattern, r)];
     return mode === 'like' ? this.like(text, part) : this.matchPart(mode, text, part);
   }
 
   protected matchValue(
     mode: tree.MatchMode,
-    text: SqlText,
+    subject: tree.Expression,
     value: tree.Literal | tree.Parameter,
     r: Rendering,
   ): SqlText {
+    const text = this.text(subject, r);
     const pattern = r.value(value, tree.STRING, (stored) =>
       toPattern(mode, stored as string, BACKSLASH_LIKE),
     );
-    return this.like(text, pattern);
+    return predicate(tree.isValue(subject) ? this.exact(text) : text, 'LIKE', pattern);
   }
 
-  /** With a backslash as the escape character. */
+  /** For a pattern that the database computes. A backslash is the escape character, but text at the very end. */
   protected like(text: SqlText, pattern: SqlText): SqlText {
     return predicate(text, 'LIKE', pattern);
   }

@@ -1,4 +1,4 @@
-import type { Expression } from './expression';
+import type { ColumnReference, Expression } from './expression';
 import type { Query, Source } from './statement';
 
 export type TreeNode = Expression | Source | Query;
@@ -18,4 +18,20 @@ export function nodesIn(root: unknown): TreeNode[] {
     }
   }
   return nodes;
+}
+
+/** A copy with other expressions in place of the columns. */
+export function replaceColumns(
+  root: Expression,
+  replace: (column: ColumnReference) => Expression,
+): Expression {
+  const copy = (part: unknown): unknown => {
+    if (typeof part !== 'object' || part === null) return part;
+    if (Array.isArray(part)) return part.map(copy);
+    if ('kind' in part && part.kind === 'column') return replace(part as ColumnReference);
+    return Object.fromEntries(
+      Object.entries(part).map(([name, member]) => [name, DATA.has(name) ? member : copy(member)]),
+    );
+  };
+  return copy(root) as Expression;
 }

@@ -64,7 +64,10 @@ export function keepApplicable(
     settings.delete(name);
     // Whoever changed the kind of member has overruled what was said of the earlier kind.
     if (role && rank < role.rank) continue;
-    const remedy = name === 'inverse' ? 'It belongs on a @Reference() or @Collection().' : 'Remove it.';
+    const remedy =
+      name === 'inverse'
+        ? 'It belongs on a @Reference() or @Collection(). A foreign key names its reference with @ForeignKey().'
+        : 'Remove it.';
     problems.report(
       'inapplicableOption',
       member,

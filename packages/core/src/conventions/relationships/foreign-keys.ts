@@ -4,6 +4,7 @@ import { findNavigation, findProperty } from '../draft-types';
 import { complete, sameList, sameSet } from '../lists';
 import { labelOf, listNames, type Subject } from '../problems';
 import { addHiddenForeignKey } from './add-relationship';
+import { didYouMean } from './candidates';
 import { type Ends, findsByName, matchByName, membersOf } from './foreign-key-names';
 import { hasRank, ranked } from './ranking';
 
@@ -199,13 +200,14 @@ export function checkServingScalars({ problems }: DraftModel, type: DraftType): 
     for (const name of served ?? []) {
       const navigation = findNavigation(type, name);
       if ((navigation?.declaringType === type && !navigation.many) || type.ignored.has(name)) continue;
+      const references = didYouMean(type, (each) => each.declaringType === type && !each.many);
       const why = navigation?.many
         ? `that is a collection, whose foreign key is on ${navigation.target.name}. Put @ForeignKey() on the collection`
         : navigation
           ? `that is declared by ${navigation.declaringType.name}. Move the property there`
           : findProperty(type, name)
-            ? 'that is a scalar. On a scalar, @ForeignKey() names the reference that it serves'
-            : `${type.name} has no such reference. Declare it with @Reference(), or give () => Principal`;
+            ? `that is a scalar. On a scalar, @ForeignKey() names the reference that it serves${references}`
+            : `${type.name} has no such reference${references}. Declare it with @Reference(), or give () => Principal`;
       problems.report('wrongMemberKind', property, `has @ForeignKey('${name}'), but ${why}.`);
     }
   }

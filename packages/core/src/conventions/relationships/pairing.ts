@@ -2,6 +2,7 @@ import type { DraftModel, DraftNavigation, DraftProperty } from '../draft';
 import { areRelated, findNavigation, findProperty, isWithin, keyOf, wholeTypes } from '../draft-types';
 import { append, sameSet } from '../lists';
 import { labelOf } from '../problems';
+import { didYouMean } from './candidates';
 import { isManyToMany, membersOf } from './foreign-key-names';
 import { principalKeyOf, visibleForeignKey } from './foreign-keys';
 
@@ -100,7 +101,10 @@ function statedInverse(
           'wrongMemberKind',
           `${labelOf(scalar)} is a scalar, not a navigation. For a foreign key, use @ForeignKey('${name}')`,
         )
-      : refuse('unknownMember', `${end.target.name} has no such navigation`);
+      : refuse(
+          'unknownMember',
+          `${end.target.name} has no such navigation${didYouMean(end.target, (each) => each !== end && faces(end, each))}`,
+        );
   }
   if (other === end)
     return refuse('invalidInverse', 'a navigation cannot be its own inverse. Declare a second one, or none');

@@ -3,21 +3,55 @@ import type { Model } from '../../model/entity-model';
 import { columnsIn } from '../../model/row-expression';
 import type { Table } from '../../model/table-model';
 import type { RowWrite } from '../plan/row-write';
+import type { ReferenceLayout, TableLayout } from '../plan/table-layout';
 
 /** Puts classes and properties in front of what a database says about tables and columns. */
 export function explainConstraint(model: Model, error: unknown, rows: readonly RowWrite[]): unknown {
   if (!(error instanceof ConstraintError)) return error;
-  const suspects = [...new Set(rows.map(({ layout }) => layout.table))];
   const named = model.tables.filter(
     (table) => table.name === error.table || constrainedColumns(table, error),
   );
-  const members = (named.length > 0 ? named : suspects).flatMap((table) =>
-    membersOver(model, table, error.columns ?? constrainedColumns(table, error) ?? []),
-  );
+  // SQLite does not say which foreign key failed.
+  const suspects = named.length === 0 && error.kind === 'foreignKey' ? foreignKeysAtStake(rows) : [];
+  const tables = named.length > 0 ? named : [...new Set(rows.map(({ layout }) => layout.table))];
+  const members =
+    suspects.length > 0
+      ? suspects.flatMap(({ dependent, foreignKey }) =>
+          membersOver(model, dependent.table, foreignKey.columns),
+        )
+      : tables.flatMap((table) =>
+          membersOver(model, table, error.columns ?? constrainedColumns(table, error) ?? []),
+        );
   if (members.length === 0) return error;
   const { kind, table, constraint, columns, cause } = error;
-  const message = `Could not save ${[...new Set(members)].join(', ')}. ${error.message}`;
-  return new ConstraintError(kind, message, { table, constraint, columns, cause });
+  const subject = `${suspects.length > 1 ? 'one of ' : ''}${[...new Set(members)].join(', ')}`;
+  return new ConstraintError(kind, `Could not save ${subject}. ${error.message}`, {
+    table,
+    constraint,
+    columns,
+    cause,
+  });
+}
+
+/** The foreign keys that these writes could break. */
+function foreignKeysAtStake(rows: readonly RowWrite[]): ReferenceLayout[] {
+  const atStake = new Set<ReferenceLayout>();
+  const deletedFrom = new Set<TableLayout>();
+  for (const row of rows) {
+    const { references, referencedBy } = row.layout;
+    if (row.action === 'delete') deletedFrom.add(row.layout);
+    else for (const each of references) if (row.touches(each.places)) atStake.add(each);
+    if (row.action === 'update')
+      for (const each of referencedBy) if (row.touches(each.principalPlaces)) atStake.add(each);
+  }
+  // The loop also visits the tables that it adds.
+  for (const { referencedBy } of deletedFrom) {
+    for (const each of referencedBy) {
+      if (each.foreignKey.onDelete === 'cascade') deletedFrom.add(each.dependent);
+      else if (each.foreignKey.onDelete === 'restrict') atStake.add(each);
+    }
+  }
+  return [...atStake];
 }
 
 function constrainedColumns(

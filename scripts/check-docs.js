@@ -24,7 +24,7 @@ function allPages() {
 }
 
 function compilerOptions() {
-  const { config } = ts.readConfigFile(path.join(ROOT, 'tsconfig.test.json'), ts.sys.readFile);
+  const { config } = ts.readConfigFile(path.join(ROOT, 'tsconfig.json'), ts.sys.readFile);
   return {
     ...ts.parseJsonConfigFileContent(config, ts.sys, ROOT).options,
     module: ts.ModuleKind.Preserve,
@@ -32,7 +32,7 @@ function compilerOptions() {
     types: ['node', 'jest'],
     allowImportingTsExtensions: true,
     declaration: false,
-    emitDecoratorMetadata: false,
+    experimentalDecorators: true,
     isolatedModules: false,
   };
 }

@@ -17,7 +17,7 @@ test('agrees with Date on any instant', () => {
 });
 
 test('agrees with Date on every day of a 400-year cycle', () => {
-  const wrong = [];
+  const wrong: string[] = [];
   for (let time = Date.UTC(1900, 0); time < Date.UTC(2301, 0); time += DAY) {
     const text = new Date(time).toISOString();
     if (datetimeToIso(time) !== text || datetimeFromText(text) !== time) wrong.push(text);

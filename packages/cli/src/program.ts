@@ -5,11 +5,17 @@ import type { Action } from './commands/command';
 import { addDiagram } from './commands/diagram';
 import { addExplain } from './commands/explain';
 import { addInit } from './commands/init';
+import { addReflect } from './commands/reflect';
 import { ExitCode, UsageError } from './errors';
 import { reportFailure } from './terminal/failure';
 import { Output } from './terminal/output';
 
-const COMMANDS: readonly ((program: Command, action: Action) => void)[] = [addInit, addExplain, addDiagram];
+const COMMANDS: readonly ((program: Command, action: Action) => void)[] = [
+  addInit,
+  addExplain,
+  addDiagram,
+  addReflect,
+];
 
 const EXIT_CODES = `
 Exit codes:

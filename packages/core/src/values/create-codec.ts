@@ -16,10 +16,13 @@ export interface CodecOptions {
   readonly required?: boolean;
   /** Of a string or bytes; in a list, of each element. */
   readonly minLength?: number;
+  /** Reads bytes as a `Buffer`, for a member that is declared as one. */
+  readonly buffer?: boolean;
 }
 
 export function createCodec(type: ValueType, options: CodecOptions = {}): Codec {
   let codec = scalarCodec(elementType(type), options.minLength ?? 0);
+  if (options.buffer && type.kind === 'bytes') codec = readingBuffers(codec);
   if (type.values) codec = limitedTo(type.values, codec);
   if (type.array) codec = listCodec(type, codec);
   if (options.required && type.kind === 'string') codec = refusingEmpty(codec);
@@ -33,6 +36,10 @@ function limitedTo(values: readonly (string | number)[], codec: Codec): Codec {
     ...codec,
     problem: (value) => (allowed.has(value) ? codec.problem(value) : `must be one of ${listed}`),
   };
+}
+
+function readingBuffers(codec: Codec): Codec {
+  return { ...codec, read: (stored) => Buffer.from((codec.read(stored) as Uint8Array).buffer) };
 }
 
 function refusingEmpty(codec: Codec): Codec {

@@ -56,7 +56,9 @@ export function kindOfValue(value: unknown): ScalarKind | undefined {
 
 export function hintedKind({ reflected, emitted, initial }: TypeHints): ScalarKind | undefined {
   const declared = reflected?.type;
-  if (declared && declared !== 'function') return declared === 'number' ? 'int' : declared;
+  if (declared === 'number') return 'int';
+  if (declared === 'buffer') return 'bytes';
+  if (declared && declared !== 'function') return declared;
   return (
     KIND_OF_CONSTRUCTOR.get(constructorName(emitted)) ??
     kindOfValue(Array.isArray(initial) ? initial[0] : initial)
@@ -65,6 +67,10 @@ export function hintedKind({ reflected, emitted, initial }: TypeHints): ScalarKi
 
 export function hintsAtList({ reflected, initial }: TypeHints): boolean {
   return reflected?.array === true || Array.isArray(initial);
+}
+
+function hintsAtBuffer({ reflected, emitted, initial }: TypeHints): boolean {
+  return reflected?.type === 'buffer' || constructorName(emitted) === 'Buffer' || Buffer.isBuffer(initial);
 }
 
 /** Whether the member, as the program declares it, can hold values of this kind. */
@@ -119,6 +125,7 @@ export function codecFor(member: Typed, problems: Problems): Codec | undefined {
     converter: settings.get('converter'),
     required: settings.get('required'),
     minLength: settings.get('minLength'),
+    buffer: hintsAtBuffer(member.hints),
   });
 }
 

@@ -49,6 +49,20 @@ describe('types', () => {
     expect(size.sources.type).toEqual({ origin: 'convention', name: 'reflection' });
   });
 
+  test('that are a Buffer are read as one', () => {
+    class File {
+      initial = Buffer.alloc(0);
+    }
+    const members = {
+      id,
+      declared: { type: 'buffer' },
+      initial: { other: 'any' },
+      plain: { type: 'bytes' },
+    } as const;
+    const [, ...properties] = typeOf(modelOf([File], reflecting(entry(File, members))), File).properties;
+    expect(properties.map(({ codec }) => String(codec.read('hi')))).toEqual(['hi', 'hi', '104,105']);
+  });
+
   test('that cannot be stored are named in the problem', () => {
     class Cache {}
     expectProblems(

@@ -28,7 +28,8 @@ export interface ReflectedClass {
 export interface ReflectedMember {
   readonly name: string;
   /** With `array`, these three describe the elements. */
-  readonly type?: 'string' | 'number' | 'bigint' | 'boolean' | 'datetime' | 'bytes' | 'json' | 'function';
+  readonly type?:
+    'string' | 'number' | 'bigint' | 'boolean' | 'datetime' | 'bytes' | 'buffer' | 'json' | 'function';
   readonly enum?: readonly (string | number)[];
   readonly class?: Class;
   readonly array?: boolean;

@@ -1,0 +1,101 @@
+import { CONTENDERS, type ContenderName } from '../contenders/contender';
+import { generateClient } from '../contenders/prisma-schema';
+import { Referee } from '../workloads/referee';
+import type { Workload } from '../workloads/workloads';
+import type { Arena } from './arena';
+import { Child } from './processes';
+import { showProgress } from './progress';
+import { median, type Outcome, quantile, type Result } from './results';
+import type { Job, Sample } from './worker';
+
+export interface Trial {
+  readonly workload: Workload;
+  readonly size: number;
+  readonly contenders: readonly ContenderName[];
+  readonly warmUps: number;
+  readonly rounds: number;
+  /** A contender that has been timed for this long in all sits out the rounds after `leastRounds`. */
+  readonly budgetMs: number;
+  readonly leastRounds: number;
+  readonly profile?: boolean;
+}
+
+interface Entrant {
+  readonly name: ContenderName;
+  readonly samples: Sample[];
+  spentMs: number;
+  statements?: number;
+  error?: string;
+}
+
+function outcomeOf({ samples, statements, error }: Entrant): Outcome {
+  if (error !== undefined) return { error };
+  const times = samples.map((sample) => sample.ms);
+  const noted = (note: 'databaseMs' | 'plannerMs'): number | undefined =>
+    samples[0][note] ? median(samples.map((sample) => sample[note]!)) : undefined;
+  return {
+    ms: median(times),
+    spread: Number(((quantile(times, 0.75) - quantile(times, 0.25)) / median(times)).toFixed(3)),
+    cpuMs: median(samples.map((sample) => sample.cpuMs)),
+    rounds: samples.length,
+    statements,
+    byHand: samples[0].byHand,
+    databaseMs: noted('databaseMs'),
+    plannerMs: noted('plannerMs'),
+  };
+}
+
+/** Runs the contenders in turn, round after round, so that a slow moment of the machine falls on all of them. */
+export async function measure(arena: Arena, trial: Trial): Promise<Result> {
+  const { workload, size, warmUps, rounds } = trial;
+  const { setup, client } = await arena.pitch(workload.model);
+  if (trial.contenders.includes('prisma')) generateClient(setup);
+  const referee = new Referee(workload, size, client, setup.tables);
+  const entrants = trial.contenders.map((name): Entrant => ({ name, samples: [], spentMs: 0 }));
+  const label = `${arena.database} ${workload.id} ${size}`;
+
+  async function attempt(entrant: Entrant, round: number): Promise<void> {
+    // The first attempt also connects, so a second has the last word.
+    const count = round < Math.min(0, 2 - warmUps);
+    const profile = Boolean(trial.profile) && round >= 0;
+    const job: Job = { ...(await referee.ready()), setup, workload: workload.id, count, profile };
+    let sample: Sample;
+    try {
+      sample = await (workload.action === 'coldStart'
+        ? new Child('cold-start.js', entrant.name).askOnce<Sample>({ job })
+        : arena.worker(entrant.name).ask<Sample>({ job }));
+    } catch (error) {
+      entrant.error = (error as Error).message;
+      return;
+    }
+    await referee
+      .check(sample.evidence)
+      .catch((error: Error) => (entrant.error = `Wrong result. ${error.message}`));
+    if (count) entrant.statements = sample.statements;
+    if (round >= 0) entrant.samples.push({ ...sample, evidence: null });
+    entrant.spentMs += sample.ms;
+  }
+
+  for (let round = -warmUps; round < rounds; round++) {
+    const start = (round + warmUps) % entrants.length;
+    for (const entrant of [...entrants.slice(start), ...entrants.slice(0, start)]) {
+      // A long first attempt has run each line often enough to need no more warming.
+      const warm = round < 0 && entrant.spentMs > trial.budgetMs / 3;
+      const spent = round >= trial.leastRounds && entrant.spentMs > trial.budgetMs;
+      if (entrant.error !== undefined || warm || spent) continue;
+      showProgress(
+        `${label}: ${round < 0 ? 'warming up' : `round ${round + 1} of ${rounds}`}, ${CONTENDERS[entrant.name].title}`,
+      );
+      await attempt(entrant, round);
+    }
+  }
+  await referee.clear();
+  showProgress('');
+  for (const { name } of trial.profile ? entrants : []) {
+    console.log(
+      (await arena.worker(name).ask({ finishProfile: `${label} ${name}`.replaceAll(' ', '-') })) ?? '',
+    );
+  }
+  const outcomes = Object.fromEntries(entrants.map((entrant) => [entrant.name, outcomeOf(entrant)]));
+  return { database: arena.database, workload: workload.id, size, outcomes };
+}

@@ -1,0 +1,93 @@
+import { DATABASES, type DatabaseName } from '../clients/client';
+import { CONTENDERS } from '../contenders/contender';
+import { ratioToFloor, type Result, timingOf } from '../harness/results';
+import { EVERYDAY, WORKLOADS } from '../workloads/workloads';
+import { count, duration, ratio } from './format';
+import { fastestOrm, goalOf, MOST_MEMORY_GROWTH, MOST_TIME_GROWTH, MOST_TRACKING_BYTES } from './goals';
+import { DATABASE_TITLES, type Logbook } from './logbook';
+
+/** How much longer Keyweave took at each size than at a tenth of it. */
+export function growthsOf(series: readonly Result[]): { size: number; factor: number }[] {
+  return series.flatMap((result) => {
+    const smaller = timingOf(
+      series.find(({ size }) => size * 10 === result.size),
+      'keyweave',
+    );
+    const ours = timingOf(result, 'keyweave');
+    return smaller && ours ? [{ size: result.size, factor: ours.ms / smaller.ms }] : [];
+  });
+}
+
+function overFloor(logbook: Logbook, database: DatabaseName): string[] {
+  return EVERYDAY.flatMap((workload) => {
+    const result = logbook.find(database, workload.id);
+    const [multiple, goal] = [ratioToFloor(result, 'keyweave'), goalOf(workload, database)];
+    if (!multiple) return [`${workload.id} (${result ? 'failed' : 'not run'})`];
+    return Number(ratio(multiple)) > goal ? [`${workload.id} (${ratio(multiple)}, not ${goal})`] : [];
+  });
+}
+
+function behindOrm(logbook: Logbook, database: DatabaseName): string[] {
+  return EVERYDAY.flatMap(({ id }) => {
+    const result = logbook.find(database, id);
+    const [rival, ours] = [fastestOrm(result), timingOf(result, 'keyweave')];
+    if (!rival || !ours || ours.ms < timingOf(result, rival)!.ms) return [];
+    return [
+      `${id} (${duration(ours.ms)} to ${CONTENDERS[rival].title}'s ${duration(timingOf(result, rival)!.ms)})`,
+    ];
+  });
+}
+
+function steepTime(logbook: Logbook, database: DatabaseName): string[] {
+  return WORKLOADS.flatMap(({ id }) =>
+    growthsOf(logbook.series(database, id))
+      .filter(({ factor }) => Number(factor.toFixed(1)) > MOST_TIME_GROWTH)
+      .map(({ size, factor }) => `${id} at ${count(size)} (${factor.toFixed(1)}×)`),
+  );
+}
+
+function overLimits(logbook: Logbook, database: DatabaseName): string[] {
+  const readings = logbook.readings.filter((reading) => reading.database === database);
+  return readings.flatMap(({ probe, size, figures }) => {
+    const smaller =
+      readings.find((other) => other.probe === probe && other.size * 10 === size)?.figures ?? {};
+    const steep = (name: string, what: string, most: number): string | false => {
+      const factor = Number((figures[name] / smaller[name]).toFixed(1));
+      return factor > most && `${what} at ${count(size)} (${factor}×)`;
+    };
+    return [
+      figures.trackingBytes >= MOST_TRACKING_BYTES && `tracking adds ${figures.trackingBytes} bytes`,
+      figures.saveMs > figures.readMs &&
+        `one change takes ${duration(figures.saveMs)} to the read's ${duration(figures.readMs)}`,
+      steep(
+        'heldBytes',
+        probe === 'model' ? "the model's memory" : 'memory held after a save',
+        MOST_MEMORY_GROWTH,
+      ),
+      steep('peakBytes', "a save's peak memory", MOST_MEMORY_GROWTH),
+      steep('ms', 'building the model', MOST_TIME_GROWTH),
+    ].filter((miss) => miss !== false);
+  });
+}
+
+const GOALS: [string, (logbook: Logbook, database: DatabaseName) => string[]][] = [
+  ['Each workload is within its multiple of the floor.', overFloor],
+  ['Keyweave is ahead of every ORM on every workload.', behindOrm],
+  [`Ten times the rows take at most ${MOST_TIME_GROWTH} times as long.`, steepTime],
+  [
+    `Ten times the size takes at most ${MOST_MEMORY_GROWTH} times the memory, tracking adds under ${MOST_TRACKING_BYTES} bytes ` +
+      'an entity, one change saves faster than 100,000 entities load, and a model builds in linear time.',
+    overLimits,
+  ],
+];
+
+/** Every goal, and under it every case that misses it. */
+export function misses(logbook: Logbook): string {
+  return GOALS.map(([goal, find]) => {
+    const lines = DATABASES.flatMap((database) => {
+      const found = find(logbook, database);
+      return found.length > 0 ? [`\n  - ${DATABASE_TITLES[database]}: ${found.join('; ')}.`] : [];
+    });
+    return `- ${goal} ${lines.length > 0 ? '**Missed** in these cases:' : '**Met.**'}${lines.join('')}`;
+  }).join('\n');
+}

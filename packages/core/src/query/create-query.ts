@@ -5,11 +5,18 @@ import { NO_FILTERS_IGNORED } from '../tracking/entry';
 import { includeStep } from './api/include-steps';
 import type { Query, SqlStatement } from './api/query';
 import { appended, StepBuilder } from './api/step-builder';
+import { executeDelete } from './bulk/delete';
+import type { BulkOptions } from './bulk/targets';
+import { executeUpdate } from './bulk/update';
+import { upsert } from './bulk/upsert';
+import type { UpsertOptions } from './bulk/upsert-rows';
 import { DEFINITION, type QueryDefinition, type Step, valueStep } from './definition';
 import { quoted } from './limits';
 import type { QueryHost } from './query-host';
+import { type PageRequest, readPage } from './reading/page';
 import {
-  listPlan,
+  COUNT,
+  firstStatement,
   readAll,
   readByKey,
   readFirst,
@@ -131,7 +138,7 @@ class QueryBuilder extends StepBuilder {
   }
 
   async count(...condition: unknown[]): Promise<unknown> {
-    return readSummary(this.#host, this.#narrowed(condition), { operator: 'count', operands: [] });
+    return readSummary(this.#host, this.#narrowed(condition), COUNT);
   }
 
   async any(...condition: unknown[]): Promise<unknown> {
@@ -154,12 +161,32 @@ class QueryBuilder extends StepBuilder {
     return this.#aggregate('max', selector);
   }
 
+  page(request?: PageRequest): Promise<object> {
+    return readPage(this.#host, this.#definition, request);
+  }
+
+  async executeUpdate(values: unknown, options?: BulkOptions): Promise<number> {
+    const node =
+      typeof values === 'function'
+        ? this.record('executeUpdate', values)
+        : ({ kind: 'value', value: values } as const);
+    return executeUpdate(this.#host, this.#definition, node, options);
+  }
+
+  executeDelete(options?: BulkOptions): Promise<number> {
+    return executeDelete(this.#host, this.#definition, options);
+  }
+
+  upsert(rows: unknown, options?: UpsertOptions): Promise<void> {
+    return upsert(this.#host, this.#definition, rows, options);
+  }
+
   stream(): AsyncGenerator<unknown, void, undefined> {
     return streamResults(this.#host, this.#definition);
   }
 
   toSql(): SqlStatement {
-    const { sql, parameters } = listPlan(this.#host, this.#definition).template.bind();
+    const { sql, parameters } = firstStatement(this.#host, this.#definition);
     return { sql, parameters };
   }
 

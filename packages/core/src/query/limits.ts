@@ -2,6 +2,7 @@ import { QueryError } from '../errors/errors';
 
 export const MAX_STEPS = 1_000;
 export const MAX_NESTED_QUERIES = 32;
+export const MAX_SUBQUERIES = 2_000;
 export const MAX_INCLUDE_DEPTH = 32;
 export const MAX_INCLUDES = 1_000;
 export const MAX_PAGE_SIZE = 10_000;

@@ -31,7 +31,13 @@ export async function loadNavigation(
       (entry.type.concreteTypes.length > 1 || links.some(({ index }) => entry.snapshot[index] === undefined)),
   );
   const values = unread.map(({ snapshot }) => valuesAt(snapshot, type.key) as Stored[]);
-  const lookup = { type, by: type.key, values, select: () => true, ignoredFilters: NO_FILTERS_IGNORED };
+  const lookup = {
+    type,
+    by: type.key,
+    values,
+    select: (): boolean => true,
+    ignoredFilters: NO_FILTERS_IGNORED,
+  };
   for (const row of await readStored(host, reader, lookup)) tracker.resolve(row.type, row.snapshot);
 
   const reading = new Reading(reader, tracker);

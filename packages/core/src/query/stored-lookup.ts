@@ -1,5 +1,6 @@
 import type { EntityType, Property, Relationship } from '../model/entity-model';
 import type { Stored } from '../values/value-type';
+import { memoize } from './memoize';
 
 /** A read of stored entities by the values of some properties, under any mapping and for any number of values. */
 export interface StoredLookup {
@@ -19,3 +20,12 @@ export interface StoredLookup {
    */
   readonly ring?: readonly Relationship[];
 }
+
+/** What the order of deletes, and further cascades, need of a row. */
+export const isRelational = memoize((property: Property): boolean =>
+  property.declaringType.concreteTypes.some(
+    ({ foreignKeys, referencedBy }) =>
+      foreignKeys.some(({ foreignKey }) => foreignKey.includes(property)) ||
+      referencedBy.some(({ principalKey }) => principalKey.includes(property)),
+  ),
+);

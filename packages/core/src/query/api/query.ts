@@ -13,6 +13,7 @@ import type {
   Sum,
   Summable,
 } from '../../expressions/stand-ins';
+import type { Assignments, BulkOptions, Page, PageRequest, UpsertOptions, Values } from './options';
 import type { IncludePath, Loaded, NavigationName, TargetAt } from './paths';
 
 type ClassOf<T> = abstract new (...parameters: never[]) => T;
@@ -124,10 +125,23 @@ export interface Query<T, Paths extends string = never> extends Sequence<StandIn
   avg<V extends Summable>(selector: (row: StandIn<T>) => Expression<V>): Promise<Average<V>>;
   min<V>(selector: (row: StandIn<T>) => Expression<V>): Promise<V | null>;
   max<V>(selector: (row: StandIn<T>) => Expression<V>): Promise<V | null>;
+  /** A page by its number, or after a cursor. With neither it is the first. */
+  page(request: PageRequest & { readonly total: false }): Promise<Omit<Page<Loaded<T, Paths>>, 'total'>>;
+  page(request: PageRequest): Promise<Page<Loaded<T, Paths>>>;
   /** Reads through a cursor, without tracking. Leaving the loop frees the connection. */
   stream(): AsyncGenerator<Loaded<T, Paths>, void, undefined>;
   /** The first statement that `toArray()` would send. */
   toSql(): SqlStatement;
+
+  /** Updates the rows at once, leaving tracked objects as they are, and resolves to how many matched. */
+  executeUpdate(
+    values: Values<T> | ((row: StandIn<T>) => Assignments<T>),
+    options?: BulkOptions,
+  ): Promise<number>;
+  /** Deletes the rows at once, under the model's delete rules, and resolves to how many matched. */
+  executeDelete(options?: BulkOptions): Promise<number>;
+  /** Inserts each row or, where one matches it on a unique key, updates that. All or nothing. */
+  upsert(rows: Values<T> | readonly Values<T>[], options?: UpsertOptions<T>): Promise<void>;
 }
 
 /** What the lambdas of a grouped query get. */

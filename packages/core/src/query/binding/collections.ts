@@ -2,7 +2,7 @@ import { QueryError } from '../../errors/errors';
 import type { CallNode } from '../../expressions/expression-node';
 import * as tree from '../../sql/tree';
 import type { QueryDefinition, Step } from '../definition';
-import { MAX_NESTED_QUERIES, nestedTooDeep } from '../limits';
+import { limitExceeded, MAX_NESTED_QUERIES, MAX_SUBQUERIES, nestedTooDeep } from '../limits';
 import { bind, bindLambda, bindPredicate } from './bind';
 import {
   type Bound,
@@ -60,6 +60,8 @@ export function openCollection(
 ): Relation {
   const { planning } = context;
   if (++planning.nesting > MAX_NESTED_QUERIES) throw nestedTooDeep();
+  if (++planning.subqueries > MAX_SUBQUERIES)
+    throw limitExceeded(`A query has more than ${MAX_SUBQUERIES} subqueries. Split it.`);
   const scopeOf = (variables: Variables): Scope => ({
     context,
     // Read when a lambda is bound, since its step may first have wrapped the relation.

@@ -10,6 +10,7 @@ export class Planning {
   /** The filters being bound, which do not apply again to what they reach themselves. */
   readonly activeFilters: Filter[] = [];
   nesting = 0;
+  subqueries = 0;
   includes = 0;
 
   constructor({ model, dialect, filterValues }: QueryScope) {

@@ -90,12 +90,3 @@ export function markingOf(types: readonly EntityType[], among: readonly EntityTy
   }
   return undefined;
 }
-
-/** Whether reading the type joins a table that some of its rows are missing from. */
-export function hasOptionalTables(type: EntityType): boolean {
-  return branchesOf(type.partialOf ?? type).some(({ types }) =>
-    types.some(({ fragments }) =>
-      fragments.some(({ table }) => !types.every((other) => alwaysIn(other, table))),
-    ),
-  );
-}

@@ -2,7 +2,7 @@ import { QueryError } from '../../errors/errors';
 import { type EntityType, isSubtype } from '../../model/entity-model';
 import * as tree from '../../sql/tree';
 import { remember } from '../memoize';
-import type { Bound, Collection, EntityRow, Variables } from './bound';
+import type { Bound, Cell, Collection, EntityRow, Tag, Variables } from './bound';
 import { untypedFragment } from './operands';
 
 /**
@@ -65,15 +65,15 @@ export class Lift {
       context: inner.context,
       presence,
       value: (property) => this.expression(inner.value(property)),
-      cell: (concrete, property) => {
+      cell: (concrete, property): Cell => {
         const cell = inner.cell(concrete, property);
         return { ...cell, sql: this.expression(cell.sql) };
       },
-      tag: () => {
+      tag: (): Tag | undefined => {
         const tag = inner.tag();
         return tag && { ...tag, sql: this.expression(tag.sql) };
       },
-      is: (type) => {
+      is: (type): tree.Expression => {
         const witness = presence();
         const test = inner.is(type);
         return tree.and([

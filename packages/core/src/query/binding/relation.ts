@@ -148,7 +148,10 @@ export class Relation {
     if (witness && element.kind === 'shape')
       this.element = { ...element, presence: element.presence ?? witness };
     if (witness && element.kind === 'entity')
-      this.element = { ...element, row: { ...element.row, presence: () => witness } };
+      this.element = {
+        ...element,
+        row: { ...element.row, presence: (): tree.Expression | undefined => witness },
+      };
     this.cross(throughLeftJoin());
   }
 

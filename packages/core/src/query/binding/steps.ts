@@ -16,7 +16,13 @@ import { asScalar, isFreeJson, sqlOf } from './operands';
 import { type Relation, scalarsIn } from './relation';
 import { walk } from './walk';
 
-const KEEP_THE_ROWS = new Set(['where', 'orderBy', 'thenBy', 'include', 'ofType']);
+export const KEEP_THE_ROWS: ReadonlySet<string> = new Set([
+  'where',
+  'orderBy',
+  'thenBy',
+  'include',
+  'ofType',
+]);
 
 /** A whole query, as one select. */
 export function openQuery(

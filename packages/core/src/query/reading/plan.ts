@@ -17,7 +17,7 @@ const MOST_PLANS_A_TYPE = 200;
 export interface Plan {
   readonly template: Template;
   readonly read: Reader;
-  /** It locks rows while it left-joins others. */
+  /** The statement is sent once to take its locks, and again to read. */
   readonly rereads: boolean;
 }
 
@@ -64,8 +64,13 @@ export function planResults(relation: Relation, { lock, unordered, outputs: give
     orderBy: ordered ? relation.ordering() : undefined,
     lock,
   });
-  const rereads = !!lock && !lock.skipLocked && relation.frame.joins.some(({ kind }) => kind === 'left');
+  const rereads = !!lock && mustReread(relation, lock);
   return { template: dialect.queries.compile(select), read, rereads };
+}
+
+/** A statement that waited for a lock may see the locked row as it is now, and the left-joined ones as they were. */
+export function mustReread({ frame }: Relation, { skipLocked }: tree.Lock): boolean {
+  return !skipLocked && frame.joins.some(({ kind }) => kind === 'left');
 }
 
 export function requireLockable({ summarized }: Relation): void {
@@ -92,7 +97,6 @@ export async function fetchRows(
 ): Promise<Row[]> {
   requireTransaction(host, definition);
   const statement = plan.template.bind(slots);
-  // A statement that waited for a lock may see the locked row as it is now, and the joined ones as they were.
   if (plan.rereads) await host.reader.execute(statement);
   return (await host.reader.execute(statement)).rows;
 }

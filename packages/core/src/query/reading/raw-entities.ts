@@ -1,7 +1,7 @@
 import { QueryError } from '../../errors/errors';
 import type { FragmentNode } from '../../expressions/expression-node';
 import type { EntityType } from '../../model/entity-model';
-import type { StatementResult } from '../../sql/driver';
+import type { Session, Statement, StatementResult } from '../../sql/driver';
 import * as tree from '../../sql/tree';
 import { keyToken } from '../../values/key-token';
 import { valuesOf } from '../binding/bound';
@@ -11,13 +11,57 @@ import type { QueryDefinition } from '../definition';
 import type { QueryHost } from '../query-host';
 import { rawParts } from '../raw-statement';
 import { Outputs, type Row } from './outputs';
-import { contextFor, fetchRows, planResults, readRows, runPlan } from './plan';
+import { contextFor, fetchRows, planResults, readRows } from './plan';
 
-const QUERY = /^(\s|\(|--.*\n|\/\*[^]*?\*\/)*(select|with|values|table)\b/i;
+const QUERY = /^(\s|\(|--.*\n|\/\*([^*]|\*(?!\/))*\*\/)*(select|with|values|table)\b/i;
 
 /** Raw SQL with nothing built on it is sent as written: it keeps its order, and may call a stored routine. */
 export function standsAlone({ from, steps, lock }: QueryDefinition): boolean {
   return !!from && !lock && steps.every(({ operator }) => operator === 'include');
+}
+
+/** A statement to send, and the way from its rows, or from a batch of them, to entities. */
+export interface RawPlan {
+  readonly statement: Statement;
+  /** It is no plain query, so it may write. */
+  readonly writes: boolean;
+  read(result: StatementResult, tracking: boolean, limit?: number): Promise<unknown[]>;
+}
+
+export function planRaw(host: QueryHost, definition: QueryDefinition): RawPlan {
+  const { type } = definition;
+  const parts = rawParts(definition.from as FragmentNode);
+  const text = parts.filter((part) => typeof part === 'string').join(' ');
+  const writes = !QUERY.test(text);
+  const asWritten = {
+    ...host.dialect.queries.compile({ kind: 'rawStatement', parts }).bind(),
+    natural: false,
+  };
+
+  const relation = openQuery(contextFor(host, definition).withoutJoinedIncludes(), definition);
+  const outputs = new Outputs(host.dialect.wire);
+  const plan = planResults(relation, { outputs });
+  const reading =
+    (rowsOf: (result: StatementResult) => readonly Row[]): RawPlan['read'] =>
+    async (result, tracking, limit) =>
+      readRows(host, tracking, rowsOf(result).slice(0, limit), plan.read);
+
+  const { joins, conditions } = relation.frame;
+  const names = outputs.columns.flatMap(({ expression }) =>
+    expression.kind === 'column' ? expression.name : [],
+  );
+  if (joins.length === 0 && tree.and(conditions) === tree.TRUE && names.length === outputs.columns.length) {
+    return { statement: asWritten, writes, read: reading((result) => columnsNamed(type, result, names)) };
+  }
+  // Filters or further tables are needed. A derived table would lose the order, and only a query can be one.
+  if (type.key.length > 0 && (writes || /\border\s+by\b/i.test(text))) {
+    return {
+      statement: asWritten,
+      writes,
+      read: (result, tracking, limit) => readAgainByKey(host, { ...definition, tracking }, result, limit),
+    };
+  }
+  return { statement: plan.template.bind(), writes, read: reading(({ rows }) => rows) };
 }
 
 export async function readRaw(
@@ -25,33 +69,13 @@ export async function readRaw(
   definition: QueryDefinition,
   limit?: number,
 ): Promise<unknown[]> {
-  const parts = rawParts(definition.from as FragmentNode);
-  const text = parts.filter((part) => typeof part === 'string').join(' ');
-  const isQuery = QUERY.test(text);
-  const send = (): Promise<StatementResult> => {
-    const statement = {
-      ...host.dialect.queries.compile({ kind: 'rawStatement', parts }).bind(),
-      natural: false,
-    };
-    return isQuery ? host.reader.execute(statement) : host.write((session) => session.execute(statement));
-  };
-
-  const context = contextFor(host, definition).withoutJoinedIncludes();
-  const relation = openQuery(context, definition);
-  const outputs = new Outputs(host.dialect.wire);
-  const plan = planResults(relation, { outputs });
-  const { joins, conditions } = relation.frame;
-  const names = outputs.columns.flatMap(({ expression }) =>
-    expression.kind === 'column' ? expression.name : [],
+  const plan = planRaw(host, definition);
+  const send = (session: Session): Promise<StatementResult> => session.execute(plan.statement);
+  return plan.read(
+    await (plan.writes ? host.write(send) : send(host.reader)),
+    definition.tracking ?? true,
+    limit,
   );
-  if (joins.length === 0 && tree.and(conditions) === tree.TRUE && names.length === outputs.columns.length) {
-    const rows = columnsNamed(definition.type, await send(), names).slice(0, limit);
-    return readRows(host, definition.tracking ?? true, rows, plan.read);
-  }
-  // Filters or further tables are needed. A derived table would lose the order, and only a query can be one.
-  const wraps = definition.type.key.length === 0 || (isQuery && !/\border\s+by\b/i.test(text));
-  if (!wraps) return readAgainByKey(host, definition, await send(), limit);
-  return (await runPlan(host, definition, plan)).slice(0, limit);
 }
 
 async function readAgainByKey(

@@ -1,4 +1,5 @@
 import { QueryError } from '../../errors/errors';
+import type { Statement } from '../../sql/driver';
 import * as tree from '../../sql/tree';
 import { NO_VARIABLES, type Scalar, valuesOf } from '../binding/bound';
 import { aggregateOf } from '../binding/collections';
@@ -11,11 +12,13 @@ import type { QueryDefinition, Step } from '../definition';
 import { searchedKey } from '../key-values';
 import type { QueryHost } from '../query-host';
 import { type Plan, planFor, planResults, readRows, requireTransaction, runPlan } from './plan';
-import { readRaw, standsAlone } from './raw-entities';
+import { planRaw, type RawPlan, readRaw, standsAlone } from './raw-entities';
 
 const RESHAPING = new Set(['select', 'groupBy', 'join', 'leftJoin']);
 
-export function listPlan(host: QueryHost, definition: QueryDefinition): Plan {
+export const COUNT: Step = { operator: 'count', operands: [] };
+
+function listPlan(host: QueryHost, definition: QueryDefinition): Plan {
   return planFor(host, definition, 'list', (context) =>
     planResults(openQuery(context, definition), definition),
   );
@@ -112,8 +115,27 @@ export async function* streamResults(
   definition: QueryDefinition,
 ): AsyncGenerator<unknown, void, undefined> {
   requireTransaction(host, definition);
-  const { template, read } = listPlan(host, definition);
-  for await (const { rows } of host.reader.stream(template.bind())) {
-    for (const result of await readRows(host, definition.tracking ?? false, rows, read)) yield result;
+  const plan = batchPlan(host, definition);
+  if (plan.writes)
+    throw new QueryError(
+      'invalidQuery',
+      'stream() needs raw SQL that is a SELECT. For any other, use toArray().',
+    );
+  for await (const batch of host.reader.stream(plan.statement)) {
+    for (const result of await plan.read(batch, definition.tracking ?? false)) yield result;
   }
+}
+
+function batchPlan(host: QueryHost, definition: QueryDefinition): RawPlan {
+  if (standsAlone(definition)) return planRaw(host, definition);
+  const { template, read } = listPlan(host, definition);
+  return {
+    statement: template.bind(),
+    writes: false,
+    read: async ({ rows }, tracking) => readRows(host, tracking, rows, read),
+  };
+}
+
+export function firstStatement(host: QueryHost, definition: QueryDefinition): Statement {
+  return batchPlan(host, definition).statement;
 }

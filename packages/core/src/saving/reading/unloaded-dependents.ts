@@ -1,6 +1,7 @@
-import type { EntityType, Property, Relationship } from '../../model/entity-model';
+import type { EntityType, Relationship } from '../../model/entity-model';
 import type { QueryScope } from '../../query/query-host';
 import { readStored } from '../../query/read-stored';
+import { isRelational } from '../../query/stored-lookup';
 import type { Session } from '../../sql/driver';
 import { type CellToken, tokenAt } from '../../tracking/changes/cell';
 import type { ChangeSet } from '../../tracking/changes/change-set';
@@ -127,17 +128,4 @@ function ringThrough(relationship: Relationship): Relationship[] | undefined {
     }
   }
   return undefined;
-}
-
-const relational = new WeakMap<Property, boolean>();
-
-/** What ordering and further cascades need of a row. */
-function isRelational(property: Property): boolean {
-  return ensure(relational, property, ({ declaringType }) =>
-    declaringType.concreteTypes.some(
-      ({ foreignKeys, referencedBy }) =>
-        foreignKeys.some(({ foreignKey }) => foreignKey.includes(property)) ||
-        referencedBy.some(({ principalKey }) => principalKey.includes(property)),
-    ),
-  );
 }

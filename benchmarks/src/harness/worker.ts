@@ -1,11 +1,11 @@
 // A contender's process. Each has its own, so that none inherits another's garbage, compiled code or settings.
+import { takePlannerTime } from './time-planner'; // Before anything else loads Keyweave.
 import { type Contender, type ContenderName, type Notes, open, type Setup } from '../contenders/contender';
 import { type Order, prepare } from '../workloads/actions';
 import { workloadById } from '../workloads/workloads';
 import { countStatements } from './count-statements';
 import { Profile } from './profile';
 import { serve } from './serve';
-import { timePlanner } from './time-planner';
 
 export interface Job extends Order {
   readonly setup: Setup;
@@ -24,7 +24,6 @@ export interface Sample extends Notes {
 type Request = { job: Job } | { finishProfile: string };
 
 const name = process.argv[2] as ContenderName;
-const plannerTime = name === 'keyweave' ? timePlanner() : undefined;
 let current: { model: string; contender: Contender } | undefined;
 let profile: Profile | undefined;
 
@@ -40,7 +39,7 @@ async function attempt(job: Job): Promise<Sample> {
   const { timed, evidence } = await prepare(workloadById(job.workload), contender, setup.tables, job);
   const counted = job.count ? countStatements(setup.database) : undefined;
   if (job.profile) await (profile ??= new Profile()).start();
-  plannerTime?.();
+  takePlannerTime();
   const cpuBefore = process.cpuUsage();
   const start = performance.now();
   let result: unknown;
@@ -53,7 +52,7 @@ async function attempt(job: Job): Promise<Sample> {
   const ms = performance.now() - start;
   const { user, system } = process.cpuUsage(cpuBefore);
   if (job.profile) await profile!.stop();
-  const notes = { ...contender.notes, plannerMs: plannerTime?.() };
+  const notes = { ...contender.notes, plannerMs: takePlannerTime() };
   return { ms, cpuMs: (user + system) / 1000, statements, evidence: evidence(result as []), ...notes };
 }
 

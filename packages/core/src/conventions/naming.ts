@@ -1,5 +1,5 @@
-import { createHash } from 'node:crypto';
 import { plural, singular } from 'pluralize';
+import { shortDigest } from '../values/digest';
 
 /** Turns names in code into names in the database. What it leaves out follows the default. */
 export interface NamingStrategy {
@@ -65,7 +65,7 @@ export function shorten(name: string): string {
 }
 
 export function withHash(name: string, identity: string): string {
-  const suffix = `_${createHash('sha256').update(identity).digest('hex').slice(0, 8)}`;
+  const suffix = `_${shortDigest(identity, 8)}`;
   let start = '';
   for (const character of name) {
     if (Buffer.byteLength(start + character + suffix) > MAX_NAME_BYTES) break;

@@ -1,5 +1,5 @@
-import { createHash } from 'node:crypto';
 import type { TableName } from '../../model/table-model';
+import { shortDigest } from '../../values/digest';
 
 /** The shortest limit among the databases, so that a name is the same on all. */
 const MAX_NAME_BYTES = 63;
@@ -10,7 +10,7 @@ export function derivedName(name: string): string {
   if (Buffer.byteLength(name) <= MAX_NAME_BYTES) return name;
   const characters = [...name];
   while (Buffer.byteLength(characters.join('')) > MAX_NAME_BYTES - HASH_LENGTH - 1) characters.pop();
-  return `${characters.join('')}_${createHash('sha256').update(name).digest('hex').slice(0, HASH_LENGTH)}`;
+  return `${characters.join('')}_${shortDigest(name, HASH_LENGTH)}`;
 }
 
 /** Equal for the same table, and usable in a Map. */

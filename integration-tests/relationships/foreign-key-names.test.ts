@@ -1,4 +1,5 @@
 import { Column, ForeignKey, Key, Reference } from '@keyweave/core';
+import { modelOf } from '@keyweave/core/driver';
 import { byFamily, createDatabase, make } from '../support';
 
 class Warehouse {
@@ -130,7 +131,7 @@ describe("a foreign key's index", () => {
   test('[R1] can be dropped for one relationship', async () => {
     const { bare, database } = await createDatabase([Transfer]);
 
-    expect(declared(database.model)).toEqual(['source_code']);
+    expect(declared(modelOf(database))).toEqual(['source_code']);
     expect(await bare.indexes('transfers')).toEqual(unlessInnoDb(['source_code']));
     expect(await bare.foreignKeys('transfers')).toHaveLength(2);
   });
@@ -140,7 +141,7 @@ describe("a foreign key's index", () => {
       configure: (model) => void model.conventions.remove('foreignKeyIndex'),
     });
 
-    expect(declared(database.model)).toEqual([]);
+    expect(declared(modelOf(database))).toEqual([]);
     expect(await bare.indexes('transfers')).toEqual(unlessInnoDb([]));
     expect(await bare.foreignKeys('transfers')).toHaveLength(2);
   });

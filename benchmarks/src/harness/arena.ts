@@ -1,6 +1,7 @@
 import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { modelOf } from '@keyweave/core/driver';
 import { type Client, connect, type DatabaseName, type Target } from '../clients/client';
 import type { ContenderName, Setup } from '../contenders/contender';
 import { databaseFor } from '../contenders/keyweave';
@@ -56,7 +57,7 @@ export class Arena {
       const target: Target = { database: this.database, address: scratch.address };
       const schema = databaseFor(target, model);
       await schema.ensureCreated().finally(() => schema.close());
-      const setup = { ...target, model, tables: describeTables(schema.model) };
+      const setup = { ...target, model, tables: describeTables(modelOf(schema)) };
       this.pitches.set(model, { setup, client: await connect(target) });
     }
     return this.pitches.get(model)!;

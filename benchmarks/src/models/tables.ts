@@ -1,6 +1,4 @@
-import type { Database } from '@keyweave/core';
-
-type Model = Database['model'];
+import type { Model } from '@keyweave/core/driver';
 
 /** An entity, or a row by property name. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- one harness serves every table

@@ -1,7 +1,7 @@
-import type { Database } from '@keyweave/core';
+import type { Model } from '@keyweave/core/driver';
 
-// The parts of `database.model`, which the core does not export by name.
-export type Model = Database['model'];
+// The parts of the model, which the core does not export by name.
+export type { Model };
 export type EntityType = Model['entityTypes'][number];
 export type Property = EntityType['properties'][number];
 export type Navigation = EntityType['navigations'][number];

@@ -23,3 +23,6 @@ export type * from './sql/query-dialect';
 export * from './sql/toolkit';
 export * from './sql/compiler';
 export * as tree from './sql/tree';
+// For tools that are released with the core: the whole model follows its internals.
+export { modelOf } from './context/database-parts';
+export type { Model } from './model/entity-model';

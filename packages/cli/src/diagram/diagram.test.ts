@@ -9,6 +9,7 @@ import {
   Table,
   View,
 } from '@keyweave/core';
+import { modelOf } from '@keyweave/core/driver';
 import { sqlite } from '@keyweave/sqlite';
 import { graphOf, withNeighbours } from './graph';
 import { layOut } from './layout';
@@ -50,7 +51,7 @@ class Sales {
 }
 
 const tablesOf = (...entities: (new () => object)[]) =>
-  new Database({ driver: sqlite(':memory:'), entities }).model.tables;
+  modelOf(new Database({ driver: sqlite(':memory:'), entities })).tables;
 
 test('Mermaid shows keys, types, and how many rows each end has', () => {
   expect(toMermaid(graphOf(tablesOf(Author, Book, Blurb)))).toBe(`erDiagram

@@ -27,7 +27,7 @@ export async function diagram(invocation: Invocation<DiagramOptions>): Promise<O
   }
   const format = invocation.options.format ?? (extension === '.svg' ? 'svg' : 'mermaid');
 
-  const graph = await withProject(invocation, ({ database: { model } }) => {
+  const graph = await withProject(invocation, ({ model }) => {
     const chosen = around
       ?.flatMap((name) => typesNamed(model, name))
       .flatMap((type) => type.concreteTypes.flatMap(({ fragments }) => fragments.map(({ table }) => table)));

@@ -8,6 +8,7 @@ import {
   type Related,
   SplitTable,
 } from '@keyweave/core';
+import { modelOf } from '@keyweave/core/driver';
 import { sqlite } from '@keyweave/sqlite';
 import { typesNamed } from './explain';
 import { explainClass } from './explanation';
@@ -41,11 +42,13 @@ class Cheque extends Payment {
   @Column({ default: 'none' }) bank = '';
 }
 
-const { model } = new Database({
-  driver: sqlite(':memory:'),
-  entities: [Payment, Cheque],
-  configure: (builder) => void builder.entity(Customer).column('name', { name: 'full_name' }),
-});
+const model = modelOf(
+  new Database({
+    driver: sqlite(':memory:'),
+    entities: [Payment, Cheque],
+    configure: (builder) => void builder.entity(Customer).column('name', { name: 'full_name' }),
+  }),
+);
 
 const explained = (name: string) =>
   printExplanations(typesNamed(model, name).map(explainClass)).replace(/ +/g, ' ');

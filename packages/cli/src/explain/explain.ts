@@ -8,7 +8,7 @@ import { printExplanations } from './print';
 
 export function explain(invocation: Invocation): Promise<Outcome> {
   const [name] = invocation.args;
-  return withProject(invocation, ({ database: { model } }) => {
+  return withProject(invocation, ({ model }) => {
     const classes = (name === undefined ? model.entityTypes : typesNamed(model, name)).map(explainClass);
     return { text: printExplanations(classes) || 'The model has no classes.', json: { classes } };
   });

@@ -8,6 +8,7 @@ import { findUpward, isFile } from '../files/search';
 import { shownPath } from '../files/text';
 import type { MigrationsConfig } from '../index';
 import { loadModule } from '../loading/load-module';
+import type { Model } from '../model-types';
 import { isExplained } from '../terminal/failure';
 import { loadEnvironment } from './environment';
 import { shareCore } from './packages';
@@ -18,6 +19,7 @@ export interface Project {
   /** The folder of the config file. */
   readonly directory: string;
   readonly database: Database;
+  readonly model: Model;
   readonly migrationsDirectory: string;
 }
 
@@ -68,7 +70,9 @@ async function readConfig(file: string, tsconfig: string | undefined): Promise<P
     const message = `${shownPath(file)} must have a Database as its default export: export default new Database({ driver, entities }).`;
     throw new CliError('invalidConfig', message);
   }
-  return { directory, database, migrationsDirectory: migrationsDirectory(exported.migrations, file) };
+  // Importing `modelOf` would load a core before the project's own copy is chosen.
+  const model = database.model as Model;
+  return { directory, database, model, migrationsDirectory: migrationsDirectory(exported.migrations, file) };
 }
 
 function isDatabase(value: unknown): value is Database {

@@ -8,6 +8,7 @@ import type { ScalarKind } from '../values/value-type';
  */
 export type Related<T> = T;
 
+/** Any class, abstract or not, whatever its constructor takes. */
 export type Class<T = object> = abstract new (...parameters: never[]) => T;
 
 /** The names of the members of `T` that are not methods. */
@@ -18,20 +19,29 @@ export type MemberName<T> = {
 /** A member, or a path into an owned value such as `address.town`. */
 export type MemberPath<T> = MemberName<T> | `${MemberName<T>}.${string}`;
 
+/** A query lambda over the columns of one row. */
 export type RowPredicate<T> = (row: StandIn<T>) => Predicate;
 
 /** `number` means `int`. */
 export type ColumnType = ScalarKind | 'number';
 
+/** The options of `@Column()`. */
 export interface ColumnOptions {
+  /** The name of the column, used as it is. */
   readonly name?: string;
+  /** By default, from the principal key, the declaration, the emitted metadata or the initial value. */
   readonly type?: ColumnType;
   /** Ranks the parts of a composite key or foreign key. Only the relative order counts. */
   readonly order?: number;
+  /** Columns are required by default. */
   readonly nullable?: boolean;
+  /** The most characters of a string, or bytes. Unbounded by default. */
   readonly length?: number;
+  /** The fewest characters of a string, or bytes. A save checks it. */
   readonly minLength?: number;
+  /** All the digits of a decimal. 18 by default. */
   readonly precision?: number;
+  /** The digits after the point. 2 by default. */
   readonly scale?: number;
   /** A TypeScript enum, or a list of the values allowed. */
   readonly enum?: Readonly<Record<string, string | number>> | readonly (string | number)[];
@@ -39,7 +49,9 @@ export interface ColumnOptions {
   readonly array?: boolean;
   /** Written in place of `undefined`. */
   readonly default?: unknown;
+  /** SQL that the database evaluates in place of `undefined`. The result is read back. */
   readonly defaultSql?: string;
+  /** SQL that gives the value, which is never written and is read back after each write. */
   readonly computedSql?: string;
   /** The database's own name for the type, used as it is. */
   readonly dbType?: string;
@@ -47,13 +59,17 @@ export interface ColumnOptions {
   readonly converter?: Converter;
 }
 
+/** The options of `@Key()`. */
 export interface KeyOptions extends ColumnOptions {
   /** The name of the primary-key constraint. */
   readonly constraint?: string;
 }
 
+/** The options of `@Reference()`. Either end of a relationship may give them. */
 export interface RelationshipOptions {
+  /** Makes the relationship optional. On the principal's end of a shared row, lets the dependent be absent. */
   readonly nullable?: boolean;
+  /** By default `setNull` if optional, `cascade` if the foreign key is in the key, and else `restrict`. */
   readonly onDelete?: 'cascade' | 'restrict' | 'setNull';
   /** The properties of the principal that are referenced, when they are not its primary key. */
   readonly principalKey?: string | readonly string[];
@@ -63,6 +79,7 @@ export interface RelationshipOptions {
   readonly constraint?: boolean | string;
 }
 
+/** The join table of a many-to-many relationship that has no join entity. */
 export interface JoinTableOptions {
   readonly name: string;
   readonly schema?: string;
@@ -75,7 +92,9 @@ export interface JoinTableOptions {
 /** A property's name, for ascending order, or `{ name: 'desc' }`. */
 export type CollectionOrder = string | Readonly<Record<string, 'asc' | 'desc'>>;
 
+/** The options of `@Collection()`. */
 export interface CollectionOptions extends RelationshipOptions {
+  /** Names the join table, and makes even a collection with no inverse many-to-many. */
   readonly joinTable?: string | JoinTableOptions;
   /** The join entity of a many-to-many relationship. */
   readonly through?: () => Class;
@@ -85,13 +104,17 @@ export interface CollectionOptions extends RelationshipOptions {
   readonly orderBy?: CollectionOrder | readonly CollectionOrder[];
 }
 
+/** The options of `@Owned()`. */
 export interface OwnedOptions {
   /** Put before each column's name, exactly as given. */
   readonly prefix?: string;
+  /** Keeps the value, or the list, in a table of its own. */
   readonly table?: string;
   /** Of `table`: the columns that hold the owner's key. */
   readonly keyColumns?: readonly string[];
+  /** Keeps the value in one JSON column, as a list is by default. */
   readonly json?: boolean;
+  /** The value may be null. In columns, it then needs a required member. */
   readonly nullable?: boolean;
   /** A list of values, for a property whose initial value does not show it. */
   readonly array?: boolean;
@@ -99,18 +122,22 @@ export interface OwnedOptions {
   readonly columns?: Readonly<Record<string, string | ColumnOptions>>;
 }
 
+/** `identity`: made when unset. `computed`: never written, and read back. `none`: you supply it. */
 export type Generation = 'identity' | 'computed' | 'none';
 
+/** The options of `@Index()` on a property. */
 export interface PropertyIndexOptions {
   readonly unique?: boolean;
   readonly name?: string;
 }
 
+/** The options of `@Index()` on a class. */
 export interface IndexOptions<T> extends PropertyIndexOptions {
   /** Indexes only the rows that match. */
   readonly where?: RowPredicate<T>;
 }
 
+/** The options of `@Table()`. */
 export interface TableOptions {
   readonly schema?: string;
   /** The names of the key's columns in this table, in the key's order. */
@@ -119,28 +146,35 @@ export interface TableOptions {
   readonly keyConstraint?: string;
 }
 
+/** The options of `@SplitTable()`. */
 export interface SplitTableOptions extends TableOptions {
   /** The row exists only while one of its properties is not null. */
   readonly optional?: boolean;
 }
 
+/** The options of `@View()`. */
 export interface ViewOptions {
   readonly schema?: string;
   /** The view has no key, even though a property is named like one. */
   readonly keyless?: boolean;
 }
 
+/** A table for the whole hierarchy, for each class, or for each concrete class; or no hierarchy at all. */
 export type InheritanceStrategy = 'tph' | 'tpt' | 'tpc' | 'none';
 
+/** The options of `@Inheritance()`. */
 export interface InheritanceOptions {
   /** With `tph`: the name of one JSON column that holds the properties of all the classes below. */
   readonly json?: string;
 }
 
+/** The options of `@Discriminator()`. */
 export interface DiscriminatorOptions {
+  /** `discriminator` by default. */
   readonly column?: string;
   /** A mapped property that holds the discriminator, in place of a hidden column. */
   readonly property?: string;
+  /** By default that of the discriminator values, or else `string`. */
   readonly type?: 'string' | 'int' | 'smallint' | 'number' | 'boolean';
   readonly length?: number;
 }

@@ -1,4 +1,5 @@
 import { KeyweaveError } from '../errors/errors';
+import type { Model } from '../model/entity-model';
 import type { Dialect } from '../sql/dialect';
 import type { Session } from '../sql/driver';
 import { Connections } from './connections';
@@ -8,6 +9,7 @@ import type { Servers } from './servers/servers';
 
 /** What contexts and tools need of a `Database`, kept off its public face. */
 export interface DatabaseParts {
+  readonly model: Model;
   readonly servers: Servers;
   readonly interceptors: readonly Interceptor[];
 }
@@ -19,6 +21,11 @@ export function partsOf(database: Database): DatabaseParts {
   if (parts) return parts;
   const message = 'Expected a Database. If this is one, two copies of @keyweave/core are loaded: keep one.';
   throw new KeyweaveError('invalidOptions', message);
+}
+
+/** The whole model, of which `database.model` declares only what is kept for good. */
+export function modelOf(database: Database): Model {
+  return partsOf(database).model;
 }
 
 /** A tool's way to a database. */

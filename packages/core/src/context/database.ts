@@ -2,12 +2,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { buildModel } from '../conventions/build-model';
 import { KeyweaveError, MigrationError, TransactionError } from '../errors/errors';
-import type { Model } from '../model/entity-model';
+import type { ModelInfo } from '../model/model-info';
 import { describeTable, sameTable } from '../model/table-model';
 import type { Session } from '../sql/driver';
 import type { Connections } from './connections';
 import { DbContext, type TransactionOptions } from './db-context';
-import { databaseParts, schemaConnections } from './database-parts';
+import { databaseParts, modelOf, schemaConnections } from './database-parts';
 import type { Interceptor } from './interceptor';
 import { Servers, type ServerOptions } from './servers/servers';
 import type { StatementListener } from './telemetry/events';
@@ -39,7 +39,8 @@ const LONGEST_DELAY_MS = 1000;
 
 /** A model and the way to its database. Make one a process: it validates at once, and connects on first use. */
 export class Database {
-  readonly model: Model;
+  /** What the conventions made of the classes. `JSON.stringify` describes them for clients. */
+  readonly model: ModelInfo;
   readonly #servers: Servers;
 
   constructor(options: DatabaseOptions) {
@@ -47,19 +48,20 @@ export class Database {
     const { log, slowQueryMs, logValues, tracer, interceptors = [], ...modelOptions } = others;
     const telemetry = new Telemetry({ log, slowQueryMs, logValues, tracer });
     this.#servers = new Servers({ driver, replicas, poolTimeout, statementTimeout }, telemetry);
-    this.model = buildModel({
+    const model = buildModel({
       ...modelOptions,
-      checkSchema: (model) => driver.dialect.schema.problems(model),
+      checkSchema: (tables) => driver.dialect.schema.problems(tables),
     });
-    databaseParts.set(this, { servers: this.#servers, interceptors: [...interceptors] });
+    this.model = model;
+    databaseParts.set(this, { model, servers: this.#servers, interceptors: [...interceptors] });
   }
 
   /** Creates the model's tables, and resolves to false when they all exist already. It never alters one. */
   async ensureCreated(): Promise<boolean> {
     const { schema } = this.#connections.dialect;
     const create = async (session: Session): Promise<boolean> => {
-      const tables = this.model.tables.filter(({ kind }) => kind === 'table');
-      const existing = await schema.existing(session, this.model);
+      const tables = modelOf(this).tables.filter(({ kind }) => kind === 'table');
+      const existing = await schema.existing(session, modelOf(this));
       const missing = tables.filter((table) => !existing.some((found) => sameTable(found, table)));
       if (missing.length === 0) return false;
       if (existing.length > 0) {
@@ -68,7 +70,7 @@ export class Database {
           'Use a migration to add them, or ensureDeleted() to start again.';
         throw new MigrationError('partialSchema', message);
       }
-      for (const sql of schema.create(this.model)) await session.execute({ sql, parameters: [] });
+      for (const sql of schema.create(modelOf(this))) await session.execute({ sql, parameters: [] });
       return true;
     };
     return schema.transactional
@@ -79,14 +81,14 @@ export class Database {
   /** Drops the model's tables with their rows, and nothing else. */
   ensureDeleted(): Promise<void> {
     return this.#connections.withSession((session) =>
-      this.#connections.dialect.schema.drop(session, this.model),
+      this.#connections.dialect.schema.drop(session, modelOf(this)),
     );
   }
 
   /** The SQL that `ensureCreated` would run. */
   createScript(): string {
     return this.#connections.dialect.schema
-      .create(this.model)
+      .create(modelOf(this))
       .map((sql) => `${sql};\n`)
       .join('\n');
   }

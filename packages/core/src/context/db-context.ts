@@ -13,7 +13,7 @@ import { validateChanges } from '../tracking/changes/validate-changes';
 import { EntryStates } from '../tracking/entry-states';
 import { Connections, type ConnectionOptions } from './connections';
 import type { Database } from './database';
-import { partsOf } from './database-parts';
+import { modelOf, partsOf } from './database-parts';
 import { type EntityEntry, listEntries, LiveEntry } from './entity-entry';
 import { cloneGraph } from './graphs/clone-graph';
 import { mergeGraph } from './graphs/merge-graph';
@@ -58,7 +58,7 @@ export class DbContext {
   constructor(database: Database, options?: DbContextOptions) {
     const { servers, interceptors } = partsOf(database);
     this.#connections = new Connections(servers, options);
-    this.#work = new UnitOfWork(database.model, this.#connections, options?.values ?? NO_VALUES);
+    this.#work = new UnitOfWork(modelOf(database), this.#connections, options?.values ?? NO_VALUES);
     this.#interceptors = interceptors;
   }
 

@@ -6,6 +6,7 @@ import type { Class, ColumnOptions, ColumnType, RelationshipOptions } from '../a
  * before it, and gives way to decorators and fluent calls.
  */
 export interface Convention {
+  /** Shown by `keyweave explain` and in problems, and taken by `conventions.remove`. */
   readonly name: string;
   /** Called for each entity class, before its members are mapped. */
   readonly entity?: (entity: ConventionEntity) => void;
@@ -15,26 +16,34 @@ export interface Convention {
   readonly relationship?: (relationship: ConventionRelationship) => void;
 }
 
+/** What a convention sees of an entity class. */
 export interface ConventionEntity {
   readonly entityClass: Class;
   /** Its members, without those that it inherits from another entity. */
   readonly members: readonly string[];
+  /** The fluent calls, except `inheritance`, `partialOf`, `factory` and `notMapped` for the class. */
   readonly configure: EntityBuilder<Record<string, unknown>>;
 }
 
+/** What a convention sees of a scalar property. */
 export interface ConventionProperty {
   readonly entityClass: Class;
   /** For a member of an owned value, its path: `address.town`. */
   readonly name: string;
   readonly type: ColumnType;
+  /** Sets the options that no decorator or fluent call has. */
   readonly configure: (options: Omit<ColumnOptions, 'nullable' | 'order'>) => void;
 }
 
+/** What a convention sees of a relationship. */
 export interface ConventionRelationship {
+  /** The class that holds the foreign key. */
   readonly dependent: Class;
   readonly principal: Class;
+  /** The names of the dependent's properties, hidden ones included. */
   readonly foreignKey: readonly string[];
   readonly required: boolean;
+  /** Sets the options that no decorator or fluent call has. */
   readonly configure: (options: Pick<RelationshipOptions, 'onDelete' | 'index' | 'constraint'>) => void;
 }
 

@@ -7,6 +7,7 @@ import type {
   Property,
   Relationship,
 } from '../model/entity-model';
+import { exportModel } from '../model/export-model';
 import type { Fragment } from '../model/fragment';
 import type { Table } from '../model/table-model';
 import type { Codec } from '../values/codec';
@@ -23,6 +24,7 @@ import type {
 import { isNullable, keyOf, lineage, propertiesOf } from './draft-types';
 import { freezeData, freezeTable, tableName } from './freeze-tables';
 import { groupBy } from './lists';
+import { minLengthOf } from './properties/value-types';
 import type { DraftFragment, DraftTable } from './tables/draft-table';
 
 /** The final object of each draft. One is handed out empty and filled in later, since they refer to each other. */
@@ -140,6 +142,7 @@ class Freezer {
       index,
       declaringType: this.types.of(draft.declaringType),
       codec,
+      minLength: minLengthOf(draft),
       nullable: isNullable(draft),
       hidden: draft.hidden,
       generated:
@@ -239,5 +242,6 @@ export function freezeModel(draft: DraftModel): Model {
       byClass.has(entityClass)
         ? entityClass
         : (chainOf(entityClass).findLast((link) => !isNotMapped(link)) ?? entityClass),
+    toJSON: () => exportModel(entityTypes),
   });
 }

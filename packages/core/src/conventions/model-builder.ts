@@ -10,10 +10,13 @@ export interface ModelBuilder {
   entity<T extends object>(entityClass: Class<T>, setName?: string): EntityBuilder<T>;
   /** Configures an owned value or a base class without making it an entity. */
   shape<T extends object>(shapeClass: Class<T>): EntityBuilder<T>;
+  /** Adds conventions of your own, and removes built-in ones. */
   readonly conventions: Conventions;
 }
 
+/** The conventions of one model. */
 export interface Conventions {
+  /** It runs after those that were added before it, and beats them. */
   add(convention: Convention): Conventions;
   /** Takes the name of a built-in convention, or of one that was added. */
   remove(name: ConventionName | (string & {})): Conventions;

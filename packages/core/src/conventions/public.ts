@@ -43,6 +43,8 @@ export type {
   ViewOptions,
 } from '../annotations/options';
 export type { EntityDecorator, MemberDecorator } from '../annotations/recorder';
+export type { EntityInfo, ModelInfo, NavigationInfo, PropertyInfo, TableInfo } from '../model/model-info';
+export type { EntityJson, ModelJson, NavigationJson, PropertyJson } from '../model/model-json';
 export { cascadeRequired } from './convention';
 export type { Convention, ConventionEntity, ConventionProperty, ConventionRelationship } from './convention';
 export type { ModelBuilder } from './model-builder';

@@ -1,11 +1,12 @@
 import type { Codec } from '../values/codec';
 import type { Stored } from '../values/value-type';
 import type { Fragment } from './fragment';
+import type { ModelJson } from './model-json';
 import type { DeleteAction, TableModel } from './table-model';
 
 export type AnyClass = abstract new (...parameters: never[]) => object;
 
-/** The frozen result of the conventions. */
+/** The frozen result of the conventions. Users see the part of it that `ModelInfo` declares. */
 export interface Model extends TableModel {
   /** Bases come before their subtypes. Includes the join types that have no class. */
   readonly entityTypes: readonly EntityType[];
@@ -14,6 +15,7 @@ export interface Model extends TableModel {
   findType(entityClass: AnyClass, setName?: string): EntityType | undefined;
   /** The nearest base class that is not `@NotMapped()`, or the class itself. */
   mappedClassOf(entityClass: AnyClass): AnyClass;
+  toJSON(): ModelJson;
 }
 
 /** Who decided a setting: a decorator such as `@Column`, a fluent method, or a convention by its name. */
@@ -78,6 +80,8 @@ export interface Property {
   readonly declaringType: EntityType;
   /** Includes the user's converter, and the rules of `@Required()` and `minLength`. */
   readonly codec: Codec;
+  /** What those two rules come to. */
+  readonly minLength?: number;
   /** As declared. A required one is still null while its owned value or optional fragment is absent. */
   readonly nullable: boolean;
   /** Not on the object: only the context knows its value. */
@@ -121,6 +125,7 @@ export interface DocumentMember {
   readonly jsonKey: string;
   readonly nullable: boolean;
   readonly codec: Codec;
+  readonly minLength?: number;
   readonly document?: DocumentShape;
 }
 

@@ -8,7 +8,7 @@ import { declareOwned, isList } from '../classes/owned-class';
 import type { DraftModel } from '../draft';
 import { complete, distinct } from '../lists';
 import type { Subject } from '../problems';
-import { codecFor, inferType, withoutUndefined } from './value-types';
+import { codecFor, inferType, minLengthOf, withoutUndefined } from './value-types';
 
 /** The layout and codec of an owned member that is stored as JSON. */
 export function describeDocument(
@@ -78,5 +78,5 @@ function describeMember(
   const typed = { ...subject, settings, hints };
   inferType(typed);
   const codec = codecFor(typed, model.problems);
-  return codec && Object.freeze({ ...facts, codec });
+  return codec && Object.freeze({ ...facts, codec, minLength: minLengthOf(typed) });
 }

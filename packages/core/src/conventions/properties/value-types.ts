@@ -129,6 +129,13 @@ export function codecFor(member: Typed, problems: Problems): Codec | undefined {
   });
 }
 
+/** `@Required()` refuses the empty string. */
+export function minLengthOf(member: Pick<Typed, 'settings'>): number | undefined {
+  const { settings } = member;
+  const isRequiredText = settings.get('required') && kindOf(member) === 'string' && !settings.get('array');
+  return settings.get('minLength') || (isRequiredText ? 1 : undefined);
+}
+
 export function withoutUndefined<T extends object>(value: T): T {
   return Object.fromEntries(Object.entries(value).filter(([, item]) => item !== undefined)) as T;
 }

@@ -11,7 +11,7 @@ permissions:
 jobs:
   check:
     runs-on: ubuntu-latest
-    timeout-minutes: 15
+    timeout-minutes: 30
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
@@ -21,6 +21,7 @@ jobs:
       - run: npm ci
       - run: npm run check
       - run: docker compose config --quiet
+      - run: npm run test:compatibility -- --servers=docker
 
   test:
     runs-on: ubuntu-latest

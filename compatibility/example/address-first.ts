@@ -1,0 +1,4 @@
+import './address.js';
+import { run } from './run.js';
+
+export const finished = run();

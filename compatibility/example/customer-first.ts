@@ -1,0 +1,4 @@
+import './customer.js';
+import { run } from './run.js';
+
+export const finished = run();

@@ -1,0 +1,8 @@
+export enum Tier {
+  Basic = 'basic',
+  Gold = 'gold',
+}
+
+export class Contact {
+  email = '';
+}

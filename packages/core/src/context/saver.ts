@@ -4,7 +4,7 @@ import { explainConstraint } from '../saving/execution/explain-constraint';
 import { isWritten, writeChanges, type Written } from '../saving/write-changes';
 import type { ChangeSet } from '../tracking/changes/change-set';
 import { detectChanges } from '../tracking/changes/detect-changes';
-import { validateChanges } from '../tracking/changes/validate-changes';
+import { validateUnread } from '../tracking/changes/validate-changes';
 import { journalEdits } from '../tracking/checkpoint';
 import type { DbContext } from './db-context';
 import type { Interceptor } from './interceptor';
@@ -64,7 +64,7 @@ export class Saver {
     const { transactions } = work;
     transactions.checkWritable();
     const changeSet = detectChanges(work.model, work.tracker);
-    validateChanges(changeSet);
+    validateUnread(changeSet);
     if (changeSet.unlinks.length === 0 && !changeSet.changes.some(isWritten)) {
       return acceptSave(changeSet, NOTHING_WRITTEN, transactions.journal);
     }

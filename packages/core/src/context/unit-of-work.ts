@@ -6,7 +6,7 @@ import type { Dialect } from '../sql/dialect';
 import type { Session } from '../sql/driver';
 import { ChangeSet } from '../tracking/changes/change-set';
 import { detectChanges } from '../tracking/changes/detect-changes';
-import { validateChanges } from '../tracking/changes/validate-changes';
+import { validateUnread } from '../tracking/changes/validate-changes';
 import type { StoredEntity } from '../tracking/snapshot';
 import { Tracker } from '../tracking/tracker';
 import type { Connections } from './connections';
@@ -55,7 +55,7 @@ export class UnitOfWork implements QueryHost {
 
   async saveApart(session: Session, tracker: Tracker): Promise<void> {
     const changeSet = detectChanges(this.model, tracker);
-    validateChanges(changeSet);
+    validateUnread(changeSet);
     await writeChanges(this, session, changeSet, this.inTransaction);
   }
 

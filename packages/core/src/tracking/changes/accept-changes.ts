@@ -1,4 +1,4 @@
-import type { Property } from '../../model/entity-model';
+import type { Property, Relationship } from '../../model/entity-model';
 import { Entry, type Related } from '../entry';
 import type { Journal } from '../journal';
 import { fromStored, isSame, isUnset, lastOf, type Members, readPath } from '../members';
@@ -31,9 +31,19 @@ function accept(change: Change, tracker: Tracker, journal: Journal): void {
   } else if (after !== before) {
     acceptUpdate(change, entry, journal);
   }
+  for (const { principal, relationship } of change.links)
+    if (principal === null) clearForeignKey(entry, relationship, journal);
   if (related && !entry.related && !journal.recording) entry.related = related;
   else if (related) rememberAll(entry, related, journal);
   if (entry.kept) journal.assign(entry, 'kept', false);
+}
+
+/** A delete rule overrules the value that the user gave. */
+function clearForeignKey(entry: Entry, { clearable }: Relationship, journal: Journal): void {
+  for (const property of clearable) {
+    if (!property.hidden && entry.snapshot[property.index] === null)
+      assignStored(entry, property, entry.snapshot, journal);
+  }
 }
 
 function rememberAll(entry: Entry, related: readonly Related[], journal: Journal): void {

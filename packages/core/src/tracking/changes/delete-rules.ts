@@ -11,25 +11,40 @@ import { hasWritableDependent, indexesOf } from './type-profile';
 /** Rows read from the database, by relationship and by the key that they point at. */
 export type StoredDependents = ReadonlyMap<Relationship, ReadonlyMap<CellToken, readonly StoredEntity[]>>;
 
+/** By a stored principal's key, or by a new principal itself, whose key may be unset or not its alone. */
+type Dependents = Map<CellToken | Change, (Change | Entry)[]>;
+
 /** Carries deletions on to dependents: those in memory, and those that were read for the purpose. */
 export function applyDeleteRules(changeSet: ChangeSet, stored?: StoredDependents): void {
-  const gone = changeSet.changes.filter((change) => change.isGone);
-  const inMemory = new Map<Relationship, Map<CellToken, (Change | Entry)[]>>();
+  carryOn(changeSet, (change) => change.isGone, stored);
+}
+
+/** The same for new entities that were removed again, which have no keys to give to their dependents. */
+export function applyDiscardRules(changeSet: ChangeSet): void {
+  carryOn(changeSet, (change) => change.action === 'discard');
+}
+
+function carryOn(
+  changeSet: ChangeSet,
+  spreads: (change: Change) => boolean,
+  stored?: StoredDependents,
+): void {
+  const gone = changeSet.changes.filter(spreads);
+  const inMemory = new Map<Relationship, Dependents>();
   for (const principal of gone) {
     for (const relationship of principal.type.referencedBy) {
-      const token = tokenAt(
-        principal.isNew ? principal.after : principal.before,
-        indexesOf(relationship.principalKey),
-      );
+      const token = principal.isNew
+        ? principal
+        : tokenAt(principal.before, indexesOf(relationship.principalKey));
       if (token === undefined || !hasWritableDependent(relationship)) continue;
       const follow = (dependent: Change): void => {
-        if (applyRule(dependent, relationship, principal)) gone.push(dependent);
+        if (applyRule(dependent, relationship, principal) && spreads(dependent)) gone.push(dependent);
       };
       const index = ensure(inMemory, relationship, () => indexDependents(changeSet, relationship));
       for (const found of index.get(token) ?? []) {
         follow(found instanceof Change ? found : changeSet.ofEntry(found));
       }
-      if (principal.isNew) continue;
+      if (token instanceof Change) continue;
       for (const row of stored?.get(relationship)?.get(token) ?? []) {
         const dependent = changeSet.ofStored(row);
         if (!dependent.findLink(relationship)) follow(dependent);
@@ -43,10 +58,9 @@ function applyRule(dependent: Change, relationship: Relationship, principal: Cha
   const link = dependent.findLink(relationship);
   const chosen = link?.principal;
   // A row that replaces the principal has the same key, and its dependents stay.
-  if (dependent.isGone || dependent.entry?.kept || (chosen ? chosen !== principal : principal.isNew))
-    return false;
+  if (dependent.isGone || dependent.entry?.kept || (chosen && chosen !== principal)) return false;
   if (relationship.onDelete === 'restrict') {
-    if (!principal.isNew) return false;
+    if (!principal.isNew || dependent.problems?.some(({ code }) => code === 'orphan')) return false;
     const message = `requires a new ${principal.type.name} that was removed again. Give it another, or remove it too.`;
     dependent.report('orphan', relationship.toPrincipal?.name, message);
     return false;
@@ -58,19 +72,15 @@ function applyRule(dependent: Change, relationship: Relationship, principal: Cha
 }
 
 /** By the foreign key as the save would leave it. */
-function indexDependents(
-  changeSet: ChangeSet,
-  relationship: Relationship,
-): Map<CellToken, (Change | Entry)[]> {
-  const index = new Map<CellToken, (Change | Entry)[]>();
+function indexDependents(changeSet: ChangeSet, relationship: Relationship): Dependents {
+  const index: Dependents = new Map();
   const reached = changeSet.changes.filter(({ entry, isNew }) => isNew && !entry);
   for (const candidate of [...changeSet.entriesOf(relationship.dependent), ...reached]) {
     if (!isSubtype(candidate.type, relationship.dependent)) continue;
-    const cells =
-      candidate instanceof Change
-        ? candidate.after
-        : (changeSet.find(candidate.entity)?.after ?? candidate.snapshot);
-    const token = tokenAt(cells, indexesOf(relationship.foreignKey));
+    const change = candidate instanceof Change ? candidate : changeSet.find(candidate.entity);
+    const chosen = change?.findLink(relationship)?.principal;
+    const cells = change?.after ?? (candidate as Entry).snapshot;
+    const token = chosen?.isNew ? chosen : tokenAt(cells, indexesOf(relationship.foreignKey));
     if (token !== undefined) append(index, token, candidate);
   }
   return index;

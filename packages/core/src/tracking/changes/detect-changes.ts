@@ -3,7 +3,7 @@ import type { Entry } from '../entry';
 import type { Tracker } from '../tracker';
 import type { Change } from './change';
 import { ChangeSet } from './change-set';
-import { applyDeleteRules } from './delete-rules';
+import { applyDeleteRules, applyDiscardRules } from './delete-rules';
 import { resolveForeignKeys } from './foreign-keys';
 import { resolveJoinRows } from './join-rows';
 import { NavigationScanner } from './scan-navigations';
@@ -21,6 +21,7 @@ export function detectChanges(
   entries.forEach((entry) => changeSet.hasOwnChange(entry) && changeSet.capture(entry));
   const scanner = new NavigationScanner(changeSet);
   scanner.scan(entries);
+  applyDiscardRules(changeSet);
   resolveForeignKeys(changeSet);
   resolveJoinRows(changeSet, scanner.pairEdits);
   applyDeleteRules(changeSet);

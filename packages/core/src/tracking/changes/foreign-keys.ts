@@ -3,7 +3,7 @@ import { append } from '../collections';
 import { readNavigation } from '../members';
 import { ownCell } from './capture';
 import type { Cell } from './cell';
-import { type Change, type Link, problemWith } from './change';
+import type { Change, Link } from './change';
 import type { ChangeSet } from './change-set';
 import { profileOf } from './type-profile';
 
@@ -20,18 +20,19 @@ interface Copy {
 export function resolveForeignKeys(changeSet: ChangeSet): void {
   const dependents = changeSet.changes.filter(({ type }) => type.foreignKeys.length > 0);
   const copies: Copy[] = [];
-  dependents.forEach((dependent) => followNavigations(changeSet, dependent, copies));
+  dependents.forEach((dependent) => followNavigations(dependent, copies));
   copyKeys(copies);
   dependents.forEach((dependent) => dependent.isNew && useOwnValues(dependent));
   dependents.forEach((dependent) => !dependent.isGone && followKeys(changeSet, dependent));
 }
 
-function followNavigations(changeSet: ChangeSet, dependent: Change, copies: Copy[]): void {
+function followNavigations(dependent: Change, copies: Copy[]): void {
   const edited = dependent.isNew ? NOTHING : editedCells(dependent);
   for (const link of dependent.links) {
     if (dependent.isGone) break;
+    if (link.principal?.action === 'discard') continue;
     if (link.principal && link.via) openCopies(dependent, link.principal, link.via, edited, copies);
-    else cutLoose(changeSet, dependent, link, edited);
+    else cutLoose(dependent, link, edited);
   }
 }
 
@@ -116,7 +117,7 @@ function useOwnValue(change: Change, { index, name, generated }: Property): void
 }
 
 /** Deals with a reference set to null, or a member taken out of its collection, that nothing else claims. */
-function cutLoose(changeSet: ChangeSet, dependent: Change, link: Link, edited: ReadonlySet<number>): void {
+function cutLoose(dependent: Change, link: Link, edited: ReadonlySet<number>): void {
   const { relationship, via, releasedBy } = link;
   const { foreignKey, clearable, onDelete } = relationship;
   // Several relationships may share a foreign key, as when each collection holds one subtype.
@@ -139,7 +140,7 @@ function cutLoose(changeSet: ChangeSet, dependent: Change, link: Link, edited: R
   } else if (!dependent.entry?.kept) {
     const holder = relationship.principal.name;
     const message = `was taken from its ${holder}, which it requires. Give it another ${holder}, remove it, or declare onDelete: 'cascade'.`;
-    changeSet.problems.push(problemWith(dependent.type, 'orphan', undefined, message, dependent.entity));
+    dependent.report('orphan', undefined, message);
   }
 }
 

@@ -28,6 +28,11 @@ export function resolveJoinRows(changeSet: ChangeSet, edits: readonly PairEdit[]
     );
     const unlinked: Stored[][] = [];
     for (const edit of group) {
+      if (edit.joined && (edit.owner.isGone || edit.member.isGone)) {
+        // Made and given up, so that the member leaves the collection as it would with a stored row.
+        join(changeSet, edit, []).remove();
+        continue;
+      }
       const cells = pairCells(changeSet, edit);
       if (!cells) continue;
       append(
@@ -60,7 +65,6 @@ function ends({ navigation, owner, member }: PairEdit): [Relationship, Change][]
 }
 
 function pairCells(changeSet: ChangeSet, edit: PairEdit): Cell[] | undefined {
-  if (edit.joined && (edit.owner.isGone || edit.member.isGone)) return undefined;
   const cells = new Array<Cell>(edit.navigation.relationship.dependent.properties.length).fill(undefined);
   for (const [{ foreignKey, principalKey }, end] of ends(edit)) {
     for (const [part, { index, name }] of foreignKey.entries()) {
@@ -81,7 +85,7 @@ function pairCells(changeSet: ChangeSet, edit: PairEdit): Cell[] | undefined {
   return cells;
 }
 
-function join(changeSet: ChangeSet, edit: PairEdit, cells: readonly Cell[]): void {
+function join(changeSet: ChangeSet, edit: PairEdit, cells: readonly Cell[]): Change {
   const type = edit.navigation.relationship.dependent;
   const row = changeSet.ofNew(type, type.entityClass && type.create());
   for (const profile of profileOf(type).properties) {
@@ -90,4 +94,5 @@ function join(changeSet: ChangeSet, edit: PairEdit, cells: readonly Cell[]): voi
     else if (profile.inForeignKey) row.after[index] ??= ownCell(row, profile);
   }
   for (const [relationship, end] of ends(edit)) row.link(relationship).principal = end;
+  return row;
 }

@@ -1,4 +1,11 @@
-import { type EntityType, isCollection, isSubtype, type Navigation } from '../../model/entity-model';
+import {
+  type EntityType,
+  isCollection,
+  isSubtype,
+  type Navigation,
+  type Property,
+  type Relationship,
+} from '../../model/entity-model';
 import { classOf, hasGeneratedKey, typeWithin } from '../entity-class';
 import { type Entry, noneRelated, type Related } from '../entry';
 import { readNavigation } from '../members';
@@ -32,6 +39,9 @@ export class NavigationScanner {
     entries.forEach((entry) => this.scanEntry(entry));
     // The list grows as it is walked, which keeps a deep graph off the call stack.
     for (let next = 0; next < this.discovered.length; next++) this.scanDiscovered(this.discovered[next]);
+    entries.forEach(
+      (entry) => (entry.state === 'deleted' || entry.state === 'discarded') && this.scanRemoved(entry),
+    );
   }
 
   private scanEntry(entry: Entry): void {
@@ -50,6 +60,34 @@ export class NavigationScanner {
       const value = readNavigation(change.entity as object, navigation);
       if (value !== undefined) this.compare(change, navigation, value, undefined);
     }
+  }
+
+  /** A removed principal brings nothing into the save, and has only the dependents that nothing else claims. */
+  private scanRemoved(entry: Entry): void {
+    for (const navigation of entry.type.navigations) {
+      const { kind, index, relationship, target } = navigation;
+      const value = readNavigation(entry.entity, navigation);
+      const original = entry.related?.[index];
+      if (kind === 'principal' || kind === 'manyToMany' || value === undefined || holdsSame(value, original))
+        continue;
+      const owner = this.changeSet.ofEntry(entry);
+      const [current, held] = [value, original].map(
+        (members) => new Set(this.inSave([members].flat(), target)),
+      );
+      for (const member of held) if (!current.has(member)) member.link(relationship).releasedBy = owner;
+      for (const member of current) {
+        if (!held.has(member) && !isPlaced(member, relationship)) this.claim(member, navigation, owner);
+      }
+    }
+  }
+
+  private inSave(values: readonly unknown[], target: EntityType): Change[] {
+    const { changeSet } = this;
+    return values.flatMap((value) => {
+      const entry = changeSet.tracker.entryOf(value as object);
+      const change = entry ? changeSet.ofEntry(entry) : changeSet.find(value as object);
+      return change && isSubtype(change.type, target) ? change : [];
+    });
   }
 
   private compare(owner: Change, navigation: Navigation, value: unknown, original: Related): void {
@@ -209,6 +247,17 @@ export class NavigationScanner {
   private report(owner: Change, code: string, navigation: Navigation, message: string): void {
     this.changeSet.problems.push(problemWith(owner.type, code, navigation.name, message, owner.entity));
   }
+}
+
+/** Whether a navigation or its own foreign key has given a dependent a principal. */
+function isPlaced(dependent: Change, relationship: Relationship): boolean {
+  const { isNew, before, after } = dependent;
+  const isSet = ({ index }: Property): boolean => after[index] !== before[index];
+  const { foreignKey } = relationship;
+  return (
+    dependent.findLink(relationship)?.via !== undefined ||
+    (isNew ? foreignKey.every(isSet) : foreignKey.some(isSet))
+  );
 }
 
 function holdsSame(value: unknown, original: Related): boolean {

@@ -10,8 +10,30 @@ import { indexesOf, profileOf, type PropertyProfile } from './type-profile';
 
 type Report = (change: Change, code: string, member: string | undefined, message: string) => void;
 
+/** These go away if the entity at fault, or the holder of its key, turns out to be deleted. */
+const MOOT_IF_DELETED = ['orphan', 'duplicateKey'];
+
 /** Throws one error with everything that keeps the changes from being saved. */
 export function validateChanges(changeSet: ChangeSet): void {
+  const problems = problemsIn(changeSet);
+  if (problems.length > 0) throw new ValidationError(problems);
+}
+
+/** Likewise before the save has read how far its deletions reach. */
+export function validateUnread(changeSet: ChangeSet): void {
+  const problems = problemsIn(changeSet);
+  const mayCascade = ({ action, type }: Change): boolean =>
+    action === 'delete' &&
+    type.root.concreteTypes.some(({ referencedBy }) =>
+      referencedBy.some(({ onDelete }) => onDelete === 'cascade'),
+    );
+  if (problems.length === 0) return;
+  if (problems.every(({ code }) => MOOT_IF_DELETED.includes(code)) && changeSet.changes.some(mayCascade))
+    return;
+  throw new ValidationError(problems);
+}
+
+function problemsIn(changeSet: ChangeSet): ValidationProblem[] {
   const problems: ValidationProblem[] = [...changeSet.problems];
   const report: Report = ({ type, entity }, code, member, message) =>
     problems.push(problemWith(type, code, member, message, entity));
@@ -34,7 +56,7 @@ export function validateChanges(changeSet: ChangeSet): void {
   for (const relationship of changeSet.model.relationships) {
     if (relationship.dependentRequired) checkRequiredDependents(changeSet, relationship, report);
   }
-  if (problems.length > 0) throw new ValidationError(problems);
+  return problems;
 }
 
 function checkWritable(change: Change, report: Report): void {
@@ -63,6 +85,8 @@ function checkNull(change: Change, { property, optionalFragment }: PropertyProfi
     return;
 
   const relationship = change.type.foreignKeys.find(({ foreignKey }) => foreignKey.includes(property));
+  // That it is an orphan has been reported.
+  if (change.links.some(({ principal }) => principal?.action === 'discard')) return;
   const navigation = relationship?.toPrincipal?.name;
   if (relationship && property.hidden) {
     const holder = relationship.principal.name;

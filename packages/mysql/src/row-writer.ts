@@ -29,8 +29,6 @@ import type { Server } from './server';
 /** Far below the protocol's 65,535, since the time and memory to prepare a statement grow with them. */
 const MAX_PARAMETERS = 12_000;
 const MAX_BYTES = 16 * 1024 * 1024;
-const INSERTED_ROWS = 2000;
-const LISTED_KEYS = 5000;
 /** A chain of OR or CASE is tried against each row in turn. */
 const CHAINED_ROWS = 500;
 
@@ -106,13 +104,13 @@ export class MysqlRowWriter extends BaseRowWriter {
   private mostRows(batch: AnyBatch): number {
     if (batch.kind === 'insert') {
       const { mariadb, consecutiveKeys } = this.server();
-      return batch.generate && !mariadb && !consecutiveKeys ? 1 : INSERTED_ROWS;
+      return batch.generate && !mariadb && !consecutiveKeys ? 1 : Infinity;
     }
     if (batch.kind === 'update' && variesByRow(batch)) {
       // Assignments see the ones before them, so a CASE cannot go by a key that is being changed.
       return batch.set.some(({ name }) => batch.key.some((key) => key.name === name)) ? 1 : CHAINED_ROWS;
     }
-    return batch.key.length + batch.tokens.length === 1 ? LISTED_KEYS : CHAINED_ROWS;
+    return batch.key.length + batch.tokens.length === 1 ? Infinity : CHAINED_ROWS;
   }
 
   /** Both forms last for one statement, so no failure can leave the checks off. */

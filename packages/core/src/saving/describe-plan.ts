@@ -47,7 +47,9 @@ export function describePlan(changeSet: ChangeSet, capabilities: WriteCapabiliti
     }),
     ...plan.steps.flatMap((step) => describeStep(step, capabilities)),
   ];
-  const cuts = plan.cuts.map((cut) => describeCut(cut, capabilities));
+  const cuts = plan.cuts
+    .filter((cut) => !followsFromAnother(cut, plan.cuts))
+    .map((cut) => describeCut(cut, capabilities));
   const toString = (): string =>
     [
       ...(steps.length === 0 ? ['Nothing to save.'] : []),
@@ -133,6 +135,20 @@ const REASONS: Record<TieKind, string> = {
   unique: 'each holds a unique value that another row takes',
 };
 
+/** Rows that lack a generated key also lack the row that has it, which is one cut to a reader. */
+function followsFromAnother({ kind, layout, places, rows }: Cut, cuts: readonly Cut[]): boolean {
+  return (
+    kind === 'reference' &&
+    cuts.some(
+      (other) =>
+        other.kind === 'generatedValue' &&
+        other.layout === layout &&
+        other.rows === rows &&
+        places.includes(other.places[0]),
+    )
+  );
+}
+
 function describeCut(
   { kind, layout, places, remedy, rows, tangle }: Cut,
   { cycles }: WriteCapabilities,
@@ -141,7 +157,7 @@ function describeCut(
   const knot =
     names.length === 1 ? `rows of ${names[0]} depend on each other` : `${names.join(' and ')} form a cycle`;
   const held = `${namesAt(layout, remedy.places).join(', ')} is`;
-  const meanwhile = remedy.spare ? 'a spare value' : 'null';
+  const meanwhile = remedy.spare ? `a spare value${remedy.dangles ? ' that is not checked' : ''}` : 'null';
   const remedies = {
     together:
       cycles === 'singleStatement'

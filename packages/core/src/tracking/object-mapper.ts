@@ -114,7 +114,9 @@ function compileMapper(type: EntityType, interpreted: ObjectMapper): ObjectMappe
     };`;
   const scope = { properties: type.properties, create: type.create, interpreted, isSame, readPath, NONE };
   try {
-    return new Function(...Object.keys(scope), source)(...Object.values(scope)) as ObjectMapper;
+    // eslint-disable-next-line @typescript-eslint/no-implied-eval -- names enter the source only as JSON strings.
+    const compiled = new Function(...Object.keys(scope), source) as (...values: unknown[]) => ObjectMapper;
+    return compiled(...Object.values(scope));
   } catch (error) {
     if ((error as Error).name === 'EvalError') return interpreted;
     throw error;

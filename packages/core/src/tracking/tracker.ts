@@ -47,7 +47,7 @@ export class Tracker {
         this.identitiesOf(entry.type).set(tokenOf(entry.type, entry.snapshot), entry);
     }
     let identities = this.identities.get(root);
-    if (!identities) this.identities.set(root, (identities = new Map()));
+    if (!identities) this.identities.set(root, (identities = new Map<KeyToken, Entry>()));
     return identities;
   }
 

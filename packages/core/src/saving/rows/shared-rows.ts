@@ -166,7 +166,7 @@ export class SharedRows {
   }
 
   private writtenIn(layout: TableLayout): Map<CellToken | undefined, RowWrite> {
-    return ensure(this.written, layout, () => new Map());
+    return ensure(this.written, layout, () => new Map<CellToken | undefined, RowWrite>());
   }
 }
 

@@ -9,7 +9,7 @@ import {
 } from '../../model/entity-model';
 import type { KeyToken } from '../../values/key-token';
 import type { Stored } from '../../values/value-type';
-import { groupBy } from '../collections';
+import { ensure, groupBy } from '../collections';
 import type { Entry } from '../entry';
 import { mapperOf } from '../object-mapper';
 import { NO_SNAPSHOT, type StoredEntity } from '../snapshot';
@@ -92,11 +92,8 @@ export class ChangeSet {
     const token = tokenOf(type, snapshot);
     const entry = this.tracker.identitiesOf(type).get(token);
     if (entry) return this.ofEntry(entry);
-    let known = this.untracked.get(type.root);
-    if (!known) this.untracked.set(type.root, (known = new Map()));
-    let change = known.get(token);
-    if (!change) known.set(token, (change = this.register(new Change(type, 'keep', snapshot))));
-    return change;
+    const known = ensure(this.untracked, type.root, () => new Map<KeyToken, Change>());
+    return ensure(known, token, () => this.register(new Change(type, 'keep', snapshot)));
   }
 
   entriesOf(type: EntityType): readonly Entry[] {

@@ -17,7 +17,7 @@ export function resolveJoinRows(changeSet: ChangeSet, edits: readonly PairEdit[]
     const by = pairProperties(navigation);
     const places = indexesOf(by);
     const seen = ensure(
-      ensure(seenByType, type, () => new Map()),
+      ensure(seenByType, type, () => new Map<string, Set<CellToken | undefined>>()),
       places.join(),
       () => {
         const added = changeSet.changes.filter(
@@ -36,7 +36,7 @@ export function resolveJoinRows(changeSet: ChangeSet, edits: readonly PairEdit[]
       const cells = pairCells(changeSet, edit);
       if (!cells) continue;
       append(
-        ensure(changeSet.relinked, edit.owner, () => new Map()),
+        ensure(changeSet.relinked, edit.owner, () => new Map<Change, Navigation[]>()),
         edit.member,
         navigation,
       );

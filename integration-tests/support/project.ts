@@ -57,14 +57,35 @@ export class Project {
     return this.node(this.bin, ...args);
   }
 
+  /** Runs the command line with `--json`, and gives its result. Fails unless it exits with 0. */
+  async json(...args: string[]) {
+    const { code, stdout, stderr } = await this.keyweave(...args, '--json');
+    if (code !== 0) throw new Error(`keyweave ${args.join(' ')} exited with ${code}:\n${stdout}${stderr}`);
+    return JSON.parse(stdout);
+  }
+
+  /** Runs the command line as at a terminal, and types each answer once its question has been shown. */
+  converse(args: string[], answers: [question: string, keys: string][]): Promise<Finished> {
+    this.write({ 'terminal.cjs': 'process.stdin.isTTY = process.stderr.isTTY = true;' });
+    return this.#run(['--require', this.path('terminal.cjs'), this.bin, ...args], [...answers]);
+  }
+
   node(...args: string[]): Promise<Finished> {
+    return this.#run(args, []);
+  }
+
+  #run(args: string[], answers: [question: string, keys: string][]): Promise<Finished> {
     const child = spawn(process.execPath, args, { cwd: this.cwd, env: this.env });
     onCleanUp(() => child.kill());
-    child.stdin.end();
+    if (answers.length === 0) child.stdin.end();
     const printed = { stdout: '', stderr: '' };
     for (const stream of ['stdout', 'stderr'] as const) {
       child[stream].setEncoding('utf8').on('data', (text) => (printed[stream] += text));
     }
+    child.stderr.on('data', () => {
+      if (answers.length > 0 && printed.stderr.includes(answers[0][0]))
+        child.stdin.write(answers.shift()![1]);
+    });
     return new Promise((resolve, reject) => {
       child.on('error', reject).on('close', (code) => resolve({ code, ...printed }));
     });

@@ -1,15 +1,12 @@
 import { createProject } from '../support/project';
-import { testOn } from '../support/target';
 
-const once = testOn('sqlite');
-
-once('help lists the exit codes', async () => {
+test('help lists the exit codes', async () => {
   const { code, stdout } = await createProject().keyweave('--help');
   expect(code).toBe(0);
   expect(stdout).toContain('2  wrong arguments');
 });
 
-once('a wrong argument exits with 2, as JSON if asked, and shows no password', async () => {
+test('a wrong argument exits with 2, as JSON if asked, and shows no password', async () => {
   const { code, stdout, stderr } = await createProject().keyweave(
     '--url=mysql://ann:s3cret@localhost',
     '--json',

@@ -12,13 +12,16 @@ export const ExitCode = {
 export class CliError extends Error {
   override readonly name: string = 'CliError';
   readonly exitCode: number = ExitCode.failed;
+  /** Added to the error under `--json`. */
+  readonly details?: object;
 
   constructor(
     readonly code: string,
     message: string,
-    options?: ErrorOptions,
+    options?: ErrorOptions & { readonly details?: object },
   ) {
     super(message, options);
+    this.details = options?.details;
   }
 }
 

@@ -6,12 +6,14 @@ import { addDiagram } from './commands/diagram';
 import { addExplain } from './commands/explain';
 import { addInit } from './commands/init';
 import { addReflect } from './commands/reflect';
+import { addScaffold } from './commands/scaffold';
 import { ExitCode, UsageError } from './errors';
 import { reportFailure } from './terminal/failure';
 import { Output } from './terminal/output';
 
 const COMMANDS: readonly ((program: Command, action: Action) => void)[] = [
   addInit,
+  addScaffold,
   addExplain,
   addDiagram,
   addReflect,

@@ -26,3 +26,4 @@ export * as tree from './sql/tree';
 // For tools that are released with the core: the whole model follows its internals.
 export { modelOf } from './context/database-parts';
 export type { Model } from './model/entity-model';
+export { looseName, namesFor, shorten } from './conventions/naming';

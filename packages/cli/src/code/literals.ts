@@ -27,12 +27,12 @@ export function listLiteral(values: readonly (string | number)[]): string {
   return `[${values.map(literal).join(', ')}]`;
 }
 
-/** Takes the code of each value. With none, there is no object. */
-export function objectLiteral(
-  entries: Readonly<Record<string, string | false | undefined>>,
-): string | undefined {
-  const given = Object.entries(entries).filter(([, code]) => code);
-  return given.length === 0 ? undefined : `{ ${given.map(([name, code]) => `${name}: ${code}`).join(', ')} }`;
+/** Takes the code of each value, and gives an object's entries, if it has any. */
+export function entriesOf(
+  values: Readonly<Record<string, string | false | undefined>>,
+): string[] | undefined {
+  const given = Object.entries(values).filter(([, code]) => code);
+  return given.length === 0 ? undefined : given.map(([name, code]) => `${name}: ${code}`);
 }
 
 /** The literal of a value that is there. */

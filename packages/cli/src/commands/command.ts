@@ -26,3 +26,8 @@ export function examples(lines: Readonly<Record<string, string>>): string {
   const shown = Object.entries(lines).map(([line, purpose]) => `  # ${purpose}\n  keyweave ${line}`);
   return `\nExamples:\n${shown.join('\n\n')}`;
 }
+
+/** The parser of an option that may be given several times. */
+export function repeatable(value: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, value];
+}

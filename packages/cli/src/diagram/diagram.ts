@@ -34,7 +34,7 @@ export async function diagram(invocation: Invocation<DiagramOptions>): Promise<O
     return graphOf(chosen ? withNeighbours(model.tables, chosen) : model.tables, keysOnly);
   });
   const tables = graph.boxes.length;
-  if (format === 'svg' && tables >= MANY_TABLES) invocation.output.note(`Laying out ${tables} tables...`);
+  if (format === 'svg' && tables >= MANY_TABLES) invocation.output.progress(`Laying out ${tables} tables...`);
   const text = format === 'svg' ? await (await import('./svg.js')).toSvg(graph) : toMermaid(graph);
   if (out === undefined) return { text, json: { format, tables, diagram: text } };
 

@@ -6,6 +6,7 @@ import { hidePasswords } from './secrets';
 interface CodedError extends Error {
   readonly code?: unknown;
   readonly problems?: unknown;
+  readonly details?: object;
   readonly syscall?: unknown;
 }
 
@@ -29,10 +30,13 @@ export function reportFailure(thrown: unknown, output: Output, debug: boolean): 
   if (error.name === 'ExitPromptError') return ExitCode.interrupted;
 
   const expected = isExplained(error) || error.syscall !== undefined;
-  const { code, problems }: CodedError = error;
+  const { code, problems, details }: CodedError = error;
   if (output.json) {
     const message = hidePasswords(error.message);
-    output.result({ text: '', json: { error: { code: expected ? code : 'unexpected', message, problems } } });
+    output.result({
+      text: '',
+      json: { error: { code: expected ? code : 'unexpected', message, problems, ...details } },
+    });
   } else {
     output.note(`error: ${error.message}`);
     if (!expected && !debug) output.note('Run again with --debug to see where this came from.');

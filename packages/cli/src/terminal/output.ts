@@ -30,7 +30,12 @@ export class Output {
     if (printed) this.#writeResult(printed.endsWith('\n') ? printed : `${printed}\n`);
   }
 
-  /** Progress, a warning or an error. */
+  /** What a long command is doing. Under `--json` it is left out. */
+  progress(text: string): void {
+    if (!this.json) this.note(text);
+  }
+
+  /** A warning or an error. */
   note(text: string): void {
     process.stderr.write(`${hidePasswords(text)}\n`);
   }

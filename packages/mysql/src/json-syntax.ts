@@ -22,6 +22,9 @@ const JSON_TYPES: Record<JsonKind, string> = {
   array: "= 'ARRAY'",
 };
 
+/** MariaDB finds no key that starts with a plain hyphen. */
+const [HYPHEN, ESCAPED_HYPHEN] = ['"-', '"\\u002d'];
+
 const LARGEST_PACKET = 1_000_000_000;
 
 function isJson(type: ValueType): boolean {
@@ -116,10 +119,16 @@ export class MysqlJsonSyntax implements JsonSyntax {
   }
 
   private follow(document: SqlText, path: tree.JsonPath): SqlText {
-    return path.length === 0 ? document : call('json_extract', document, this.path(path));
+    if (path.length === 0) return document;
+    // This function compares keys as they are spelled, so the document must have the path's escapes.
+    const spellings = [HYPHEN, ESCAPED_HYPHEN].map((text) => this.scalars.stringLiteral(text));
+    const respelled = jsonPathText(path).includes(HYPHEN)
+      ? call('replace', document, ...spellings)
+      : document;
+    return call('json_extract', respelled, this.path(path));
   }
 
   private path(path: tree.JsonPath): string {
-    return this.scalars.stringLiteral(jsonPathText(path));
+    return this.scalars.stringLiteral(jsonPathText(path).replaceAll(HYPHEN, ESCAPED_HYPHEN));
   }
 }

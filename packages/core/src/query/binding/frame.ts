@@ -49,12 +49,14 @@ export function allEqual(
   return tree.and(left.map((value, index) => tree.compare('eq', value, right[index])));
 }
 
+/** Even in quotes, `true` and `false` cannot name a derived column everywhere. */
+const PLAIN_NAME = /^(?!true$|false$)\w{1,50}$/i;
+
 /** Names the columns of a derived table after what they hold, without a repeat in any letter case. */
 export function columnNamer(): (expression: tree.Expression) => string {
   const taken = new Set<string>();
   return (expression) => {
-    const stem =
-      expression.kind === 'column' && /^\w{1,50}$/.test(expression.name) ? expression.name : 'value';
+    const stem = expression.kind === 'column' && PLAIN_NAME.test(expression.name) ? expression.name : 'value';
     let name = stem;
     for (let n = taken.size; taken.has(name.toLowerCase()); n++) name = `${stem}_${n}`;
     taken.add(name.toLowerCase());

@@ -62,7 +62,7 @@ export class MysqlConnection extends BaseConnection {
   /** A connection of the user's own pool goes back to it as it came. */
   async prepare(borrowed: boolean): Promise<Server> {
     try {
-      const { server, previous } = await prepareSession(this.client);
+      const { server, previous } = await prepareSession(this.client, this.server);
       if (borrowed) this.settingsToRestore = previous;
       return (this.server = server);
     } catch (error) {

@@ -3,6 +3,7 @@ import {
   keyNotGenerated,
   keyRun,
   parametersPerRow,
+  splitBatch,
   variesByRow,
   type AnyBatch,
   type BatchLimits,
@@ -21,6 +22,7 @@ import {
   type WriteResult,
 } from '@keyweave/core/driver';
 import { integerLimit } from './column-types';
+import { ReferenceCertifier } from './galera';
 import { MysqlKeySource } from './key-source';
 import { refuseLostData } from './lost-data';
 import { MysqlRowStatements, updatesFromJson } from './row-statements';
@@ -31,6 +33,8 @@ const MAX_PARAMETERS = 12_000;
 const MAX_BYTES = 16 * 1024 * 1024;
 /** A chain of OR or CASE is tried against each row in turn. */
 const CHAINED_ROWS = 500;
+/** Whole rows of any width, which must stay under the limit on parameters. */
+const CERTIFIED_ROWS = 50;
 
 const FOREIGN_KEYS =
   'SELECT constraint_name, column_name, referenced_table_schema, referenced_table_name, referenced_column_name ' +
@@ -40,6 +44,7 @@ const FOREIGN_KEYS =
 export class MysqlRowWriter extends BaseRowWriter {
   readonly capabilities: WriteCapabilities = { reservesIdentities: false, cycles: 'suspendedChecks' };
   private readonly keys: MysqlKeySource;
+  private readonly certifier: ReferenceCertifier;
 
   constructor(
     spelling: SqlSpelling,
@@ -48,6 +53,7 @@ export class MysqlRowWriter extends BaseRowWriter {
   ) {
     super(new MysqlRowStatements(spelling, wire), wire);
     this.keys = new MysqlKeySource(spelling, wire);
+    this.certifier = new ReferenceCertifier(spelling, this.statements, (sql) => this.withoutChecks(sql));
   }
 
   reserveKeys(session: Session, requests: readonly KeyRequest[]): Promise<Stored[][]> {
@@ -70,6 +76,9 @@ export class MysqlRowWriter extends BaseRowWriter {
       foreignKeys.set(name, key);
     }
     await this.verify(session, match, [...foreignKeys.values()]);
+    if (!this.server().galera || foreignKeys.size === 0) return;
+    const recursive = [...foreignKeys.values()].some(({ principal }) => principal.name === match.table.name);
+    await this.certifier.certify(session, [...splitBatch(match, { rows: recursive ? 1 : CERTIFIED_ROWS })]);
   }
 
   integerLimit(column: Column): number | undefined {

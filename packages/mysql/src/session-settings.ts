@@ -38,9 +38,16 @@ export async function applySettings(client: PoolConnection, settings: SettingVal
   await sendText(client, `SET ${assignments.join(', ')}`);
 }
 
+/** A server built without Galera has no such variable to select. */
+async function isGaleraNode(client: Connection): Promise<boolean> {
+  const rows = (await sendText(client, "SHOW VARIABLES LIKE 'wsrep_on'")) as string[][];
+  return rows[0]?.[1] === 'ON';
+}
+
 /** Changes the settings that differ from ours, and gives the values that they had, if any. */
 export async function prepareSession(
   client: PoolConnection,
+  known: Server,
 ): Promise<{ server: Server; previous?: SettingValues }> {
   const [[identity, version, maxPacket, lockMode, characterSet, ...values]] = (await sendText(
     client,
@@ -59,6 +66,7 @@ export async function prepareSession(
   const server = {
     identity: String(identity),
     mariadb: /mariadb/i.test(String(version)),
+    galera: identity === known.identity ? known.galera : await isGaleraNode(client),
     maxPacket: Number(maxPacket),
     consecutiveKeys: Number(lockMode) < 2,
   };

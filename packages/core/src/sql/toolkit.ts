@@ -27,6 +27,7 @@ export { LiveCatalog, selectRows, type TableDraft } from './migrating/live-catal
 export { BaseRowWriter } from './writing/base-row-writer';
 export {
   parametersPerRow,
+  splitBatch,
   variesByRow,
   type AnyBatch,
   type AnyMatch,

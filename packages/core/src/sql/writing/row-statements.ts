@@ -42,9 +42,13 @@ export abstract class RowStatements extends RowConditions {
   }
 
   select(lookup: RowLookup, parameters: Parameters): string {
-    const table = this.spelling.tableName(lookup.table);
-    const query = `SELECT ${this.columnList(lookup.select) || '1'} FROM ${table} WHERE ${this.matching(lookup, parameters)}`;
+    const query = this.selectValues(lookup, this.columnList(lookup.select) || '1', parameters);
     return lookup.lock ? query + this.shareLock : query;
+  }
+
+  /** `values` is the SQL that follows SELECT. */
+  selectValues(match: RowMatch, values: string, parameters: Parameters): string {
+    return `SELECT ${values} FROM ${this.spelling.tableName(match.table)} WHERE ${this.matching(match, parameters)}`;
   }
 
   highest(table: Table, column: Column): string {

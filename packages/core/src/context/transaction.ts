@@ -119,17 +119,7 @@ export class Transaction implements Session {
     this.checkInnermost(undefined);
     if (this.failure) throw this.failure;
     this.ended = true;
-    try {
-      await this.connection.execute(control('COMMIT'));
-    } catch (error) {
-      if (!(error instanceof KeyweaveError) || error.code !== 'connectionLost') throw error;
-      throw new TransactionError(
-        'commitUnknown',
-        'The connection was lost during COMMIT, so the changes may or may not be stored. ' +
-          'Read the database with a new context to find out before trying again.',
-        { cause: error.cause ?? error },
-      );
-    }
+    await this.connection.execute(control('COMMIT'));
   }
 
   private checkInnermost(name: string | undefined): void {

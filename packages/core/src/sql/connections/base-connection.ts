@@ -163,7 +163,10 @@ export abstract class BaseConnection implements Connection {
       if (control) this.inTransaction = control === 'begin';
       return result;
     } catch (error) {
-      throw await this.failed(error, control);
+      const failure = await this.failed(error, control);
+      throw control === 'commit' && failure.code === 'connectionLost'
+        ? transactionFailure('commitUnknown', failure.cause)
+        : failure;
     }
   }
 

@@ -18,6 +18,9 @@ const TRANSACTION_FAILURES = {
   lockTimeout:
     'Another transaction held a lock for longer than this one would wait. Keep transactions short, and ' +
     'inside one, do not wait for work on another context.',
+  commitUnknown:
+    'The connection was lost during COMMIT, so the changes may or may not be stored. ' +
+    'Read the database with a new context to find out before trying again.',
   transactionAborted:
     'An earlier error ended this transaction, and none of it is saved. Let that error end the transaction, ' +
     'or run the step that may fail in a nested one.',

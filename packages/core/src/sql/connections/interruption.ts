@@ -6,6 +6,9 @@ import { aborted, statementTimedOut } from './database-errors';
 /** How long a server has to stop a statement, before its connection is taken for dead. */
 const GRACE_MS = 3000;
 
+/** These say more of the outcome than the reason for stopping does. */
+const BROKEN = new Set(['connectionLost', 'commitUnknown']);
+
 /** The two ways to stop what a connection is running. */
 export interface Brakes {
   /** Asks the server to stop the statement, and settles when it has been asked. */
@@ -63,7 +66,7 @@ export async function withinLimits<T>(step: () => Promise<T>, limits: Limits, br
   try {
     return await running;
   } catch (error) {
-    throw error instanceof KeyweaveError && error.code === 'connectionLost' ? error : (reason ?? error);
+    throw error instanceof KeyweaveError && BROKEN.has(error.code) ? error : (reason ?? error);
   } finally {
     endWatch();
     // A request still on its way would stop the next statement instead.

@@ -22,7 +22,11 @@ function integrationProject(name) {
     displayName: name,
     testMatch: ['<rootDir>/integration-tests/**/*.test.ts'],
     // Tests that do not depend on the database run with SQLite's alone.
-    testPathIgnorePatterns: ['/node_modules/', ...(name === 'sqlite' ? [] : ['\\.once\\.test\\.ts$'])],
+    testPathIgnorePatterns: [
+      '/node_modules/',
+      '/integration-tests/cluster/',
+      ...(name === 'sqlite' ? [] : ['\\.once\\.test\\.ts$']),
+    ],
     setupFilesAfterEnv: ['<rootDir>/integration-tests/support/setup.ts'],
     globals: { KEYWEAVE_TARGET: { name, url, run: runName(), directory: runDirectory() } },
   };

@@ -1,13 +1,10 @@
 // `npm test`: finds or starts the database servers, runs jest, and leaves nothing behind. See docs/testing.md.
-const { spawn } = require('node:child_process');
-const { once } = require('node:events');
-const fs = require('node:fs');
-const os = require('node:os');
-const path = require('node:path');
 const { SOURCES, findServer } = require('./lib/find-servers');
-const { Failure, ROOT, commandOf, main } = require('./lib/processes');
+const { runJest, summary } = require('./lib/jest-run');
+const { withLifetime } = require('./lib/lifetime');
+const { Failure, main } = require('./lib/processes');
 const { SERVERS, chosenDatabases } = require('./lib/servers');
-const { cleanUpRun, runName } = require('./lib/test-run');
+const { cleanUpRun } = require('./lib/test-run');
 const { ensureBuilt, ensureInstalled } = require('./lib/workspace');
 
 function parseArguments(args) {
@@ -52,39 +49,6 @@ async function prepareDatabases(source, lifetime) {
   }
   process.env.KEYWEAVE_DATABASES = [...wanted].join();
   return lines.join('\n');
-}
-
-/** Resolves to jest's own account of the run, or to nothing if it gave none. */
-async function runJest(jestArguments, { onExit, signal }) {
-  const resultFile = path.join(os.tmpdir(), `${runName()}.json`);
-  onExit(() => fs.rmSync(resultFile, { force: true }));
-  const args = [commandOf('jest'), ...jestArguments, '--json', `--outputFile=${resultFile}`];
-  signal.throwIfAborted();
-  const jest = spawn(process.execPath, args, { cwd: ROOT, stdio: 'inherit' });
-  signal.addEventListener('abort', () => jest.kill());
-  const [status] = await once(jest, 'exit');
-  process.exitCode = status ?? 1;
-  return fs.existsSync(resultFile) ? JSON.parse(fs.readFileSync(resultFile, 'utf8')) : undefined;
-}
-
-function summary(results) {
-  const failed = results.numFailedTests + results.numRuntimeErrorTestSuites;
-  const skipped = results.numPendingTests > 0 ? `, ${results.numPendingTests} skipped` : '';
-  return `${results.numPassedTests} passed, ${failed} failed${skipped}`;
-}
-
-/** Runs `work`, then what it registered with `onExit`, last first, also after a failure or a signal. */
-async function withLifetime(work) {
-  const controller = new AbortController();
-  for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
-    process.on(name, () => controller.abort(new Failure('Interrupted.')));
-  }
-  const cleanUps = [];
-  try {
-    return await work({ signal: controller.signal, onExit: (cleanUp) => cleanUps.unshift(cleanUp) });
-  } finally {
-    for (const cleanUp of cleanUps) await main(cleanUp);
-  }
 }
 
 main(async () => {

@@ -32,12 +32,13 @@ function numberPlaceholders(sql: string): string {
 async function connect(url: string): Promise<BareClient> {
   const client = new Client({
     connectionString: url,
-    options: '-c timezone=UTC',
     types: { getTypeParser: (id: number) => PARSERS[id] ?? String },
   });
   // Tests end connections on purpose, and an error event with no listener would end the process.
   client.on('error', () => {});
   await client.connect();
+  // A pooler would refuse it as a startup option.
+  await client.query("SET timezone = 'UTC'");
   return {
     query: async (sql, parameters) =>
       (await client.query<Row>(parameters ? numberPlaceholders(sql) : sql, parameters)).rows,

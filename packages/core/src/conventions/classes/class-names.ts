@@ -3,7 +3,7 @@ import type { DraftModel, DraftType } from '../draft';
 
 const SHORTEST_SAFE_NAME = 4;
 
-/** What a bundler did to this class, it also did to the user's classes in the same bundle. */
+/** A minifier that renamed this class also renamed the user's classes in the same bundle. */
 class BundleWitness {}
 
 /**
@@ -42,9 +42,8 @@ function looksNumbered({ typeNames }: DraftModel, named: Class): boolean {
   const [, stem, dollar] = /^(.*?)(\$?)\d+$/.exec(named.name) ?? [];
   if (stem === undefined || dollar) return stem !== undefined;
   if (!isUnnamed(named) || restoresName(named)) return false;
-  const bundled = isUnnamed(BundleWitness) && !restoresName(BundleWitness);
   // A series that the author generates starts before 2.
-  return bundled || (/\D[2-9]$/.test(named.name) && typeNames.has(stem) && !typeNames.has(`${stem}1`));
+  return /\D[2-9]$/.test(named.name) && typeNames.has(stem) && !typeNames.has(`${stem}1`);
 }
 
 function isUnnamed(named: Class): boolean {

@@ -8,6 +8,7 @@ import { probeOptionalRows, readBack, revealBlindRows } from './execution/read-r
 import { reserveKeys } from './execution/reserve-keys';
 import { runSteps } from './execution/run-steps';
 import { chooseSpares } from './execution/spare-values';
+import { requireVacantRows } from './execution/vacant-rows';
 import { planWrites } from './plan/plan-writes';
 import type { RowWrite } from './plan/row-write';
 import { checkUnenforced } from './reading/unenforced-constraints';
@@ -45,6 +46,7 @@ export async function writeChanges(
   const changes = changeSet.changes.filter(isWritten);
   const rows = buildRows(model, changes);
   await probeOptionalRows(writer, session, rows);
+  await requireVacantRows(model, writer, session, changes, rows);
   await revealBlindRows(writer, session, rows);
   const plan = planWrites(rows, writer.capabilities);
   await reserveKeys(model, writer, session, rows);

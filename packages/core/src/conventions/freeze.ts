@@ -42,11 +42,19 @@ class Finals<Draft, Final extends object> {
   }
 
   list(drafts: Iterable<Draft>): readonly Final[] {
-    return Object.freeze(Array.from(drafts, this.of));
+    return Object.freeze(this.hotList(drafts));
+  }
+
+  /** For a list that is walked for every entity saved or read. V8 does not optimize loops over frozen arrays. */
+  hotList(drafts: Iterable<Draft>): readonly Final[] {
+    const finals: Final[] = [];
+    for (const draft of drafts) finals.push(this.of(draft));
+    return finals;
   }
 
   fill(draft: Draft, values: Final): void {
-    Object.freeze(Object.assign(this.of(draft), values));
+    // Assigning this many members would make V8 keep them in a hash table.
+    Object.freeze(Object.defineProperties(this.of(draft), Object.getOwnPropertyDescriptors(values)));
   }
 }
 
@@ -85,13 +93,13 @@ class Freezer {
       setName: draft.setName,
       base: this.types.maybe(draft.base),
       root: this.types.of(draft.root),
-      concreteTypes: this.types.list(draft.concreteTypes),
+      concreteTypes: this.types.hotList(draft.concreteTypes),
       properties: this.#properties.list(properties),
       key: this.#key(keyOf(draft)),
-      navigations: this.#navigations.list(navigations),
-      ownedValues: this.#owned.list(chain.flatMap((type) => [...type.ownedValues.values()])),
-      foreignKeys: this.relationships.list(chain.flatMap((type) => type.foreignKeys)),
-      referencedBy: this.relationships.list(chain.flatMap((type) => type.referencedBy)),
+      navigations: this.#navigations.hotList(navigations),
+      ownedValues: this.#owned.hotList(chain.flatMap((type) => [...type.ownedValues.values()])),
+      foreignKeys: this.relationships.hotList(chain.flatMap((type) => type.foreignKeys)),
+      referencedBy: this.relationships.hotList(chain.flatMap((type) => type.referencedBy)),
       fragments: Object.freeze(draft.fragments.map((fragment) => this.#fragment(fragment))),
       spreadUniques: Object.freeze(draft.spreadUniques.map((unique) => this.#key(unique))),
       filters: Object.freeze(filters),
@@ -113,9 +121,9 @@ class Freezer {
     this.relationships.fill(draft, {
       dependent: this.types.of(draft.dependent),
       principal: this.types.of(draft.principal),
-      foreignKey: this.#properties.list(draft.foreignKey),
+      foreignKey: this.#properties.hotList(draft.foreignKey),
       principalKey: this.#key(draft.principalKey),
-      clearable: this.#properties.list(draft.clearable),
+      clearable: this.#properties.hotList(draft.clearable),
       unique: draft.unique,
       dependentRequired: draft.dependentRequired,
       onDelete: draft.settings.get('onDelete') ?? 'restrict',
@@ -127,7 +135,7 @@ class Freezer {
   }
 
   #key(parts: readonly DraftProperty[]): readonly Property[] {
-    const key = this.#keys.get(parts) ?? this.#properties.list(parts);
+    const key = this.#keys.get(parts) ?? this.#properties.hotList(parts);
     this.#keys.set(parts, key);
     return key;
   }
@@ -138,7 +146,7 @@ class Freezer {
     const generated = settings.get('generated');
     this.#properties.fill(draft, {
       name: draft.name,
-      path: Object.freeze(draft.path),
+      path: [...draft.path],
       index,
       declaringType: this.types.of(draft.declaringType),
       codec,
@@ -162,7 +170,7 @@ class Freezer {
   #ownedValue(draft: DraftOwned): void {
     this.#owned.fill(draft, {
       name: draft.name,
-      path: Object.freeze(draft.path),
+      path: [...draft.path],
       owner: this.#owned.maybe(draft.owner),
       nullable: draft.nullable,
       properties: this.#properties.list(draft.properties),

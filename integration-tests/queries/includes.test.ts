@@ -1,5 +1,13 @@
 import { Collection, Column, InverseProperty, Key, Owned, Reference, type Related } from '@keyweave/core';
-import { createDatabase, make, type TestDatabase } from '../support';
+import {
+  byFamily,
+  createDatabase,
+  createSandbox,
+  make,
+  openDatabase,
+  type TestDatabase,
+  testOn,
+} from '../support';
 import { idsOf, refusal, sortedIds, untyped } from './results';
 import { createShop, Customer, Line, Order, Phone, Product, Tag } from './shop';
 
@@ -149,6 +157,31 @@ test('an owned list in a table is loaded with its owner, in order, wherever the 
       .set(Firm)
       .count((f) => f.phones.any((p) => p.digits.eq('2'))),
   ).toBe(1);
+});
+
+testOn(
+  'sqlite',
+  'mariadb',
+  'mysql',
+)('an include finds the rows that a lenient collation matches', async () => {
+  class Country {
+    @Key({ length: 2 }) code = '';
+    @Collection(() => Town) towns?: Town[];
+  }
+  class Town {
+    id = 0;
+    @Column({ length: 2 }) countryCode = '';
+  }
+  const bare = await createSandbox();
+  const text = `VARCHAR(2) ${byFamily({ sqlite: 'COLLATE NOCASE', mysql: 'CHARACTER SET utf8mb4 COLLATE utf8mb4_general_ci', postgres: '' })}`;
+  await bare.execute(`
+    CREATE TABLE countries (code ${text} PRIMARY KEY);
+    CREATE TABLE towns (id INT PRIMARY KEY, country_code ${text});
+    INSERT INTO countries VALUES ('GB');
+    INSERT INTO towns VALUES (1, 'GB'), (2, 'gb')`);
+  expect(
+    idsOf((await openDatabase(bare, [Country]).context().set(Country).include('towns').single()).towns),
+  ).toEqual([1, 2]);
 });
 
 describe('in a tree', () => {

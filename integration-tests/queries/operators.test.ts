@@ -110,6 +110,21 @@ test('a query is an operand', async () => {
   ).toEqual([1, 2]);
 });
 
+test('a subquery is aggregated, with or without the outer row', async () => {
+  const db = shop.context();
+  const mean = db
+    .set(Order)
+    .subquery()
+    .avg((o) => o.total);
+  expect(await sortedIds(orders().where((o) => o.total.gt(mean)))).toEqual([2, 4]);
+  const twins = (o: StandIn<Order>) =>
+    db.set(Order).where((other) => other.total.eq(o.total).and(other.id.ne(o.id)));
+  expect(await sortedIds(orders().where((o) => twins(o).subquery().any()))).toEqual([3, 5]);
+  expect((await refusal(() => orders().where((o) => untyped(twins(o).any())))).message).toContain(
+    'query.subquery().any()',
+  );
+});
+
 test('a query is immutable, and the object form is equality', async () => {
   const open = orders().where({ status: 'open' });
   expect(await ids(open.where({ customerId: 1, total: '9.5' }))).toEqual([1]);

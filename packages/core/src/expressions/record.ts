@@ -39,6 +39,10 @@ interface Recording {
 /** The lambdas now running, outermost first. They are synchronous, so one stack serves. */
 const recordings: Recording[] = [];
 
+export function isRecording(): boolean {
+  return recordings.length > 0;
+}
+
 /** Runs a lambda once on stand-ins. Throws a `QueryError` when it used them as if they were values. */
 export function recordLambda(lambda: Lambda, options: RecordOptions = {}): LambdaNode {
   return record(lambda, options).node;

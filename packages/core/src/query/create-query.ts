@@ -1,4 +1,6 @@
 import { QueryError } from '../errors/errors';
+import { isRecording, standIn } from '../expressions/record';
+import { leaf } from '../expressions/recorded';
 import { requireFragment } from '../expressions/sql-tag';
 import type { EntityType } from '../model/entity-model';
 import { NO_FILTERS_IGNORED } from '../tracking/entry';
@@ -15,6 +17,7 @@ import { quoted } from './limits';
 import type { QueryHost } from './query-host';
 import { type PageRequest, readPage } from './reading/page';
 import {
+  ANY,
   COUNT,
   firstStatement,
   readAll,
@@ -32,7 +35,6 @@ export function createQuery<T>(host: QueryHost, type: EntityType): Query<T> {
     type,
     steps: NO_STEPS,
     ignored: NO_FILTERS_IGNORED,
-    shape: '',
   }) as unknown as Query<T>;
 }
 
@@ -52,8 +54,7 @@ class QueryBuilder extends StepBuilder {
   }
 
   include(...parameters: unknown[]): this {
-    const step = includeStep(parameters);
-    return this.with(step, parameters.length === 1 ? JSON.stringify(parameters[0]) : undefined);
+    return this.with(includeStep(parameters));
   }
 
   select(selector: unknown): this {
@@ -109,24 +110,28 @@ class QueryBuilder extends StepBuilder {
     }
     const { ignored } = this.#definition;
     const all = names.length === 0 || ignored === 'all';
-    return this.#changing({ ignored: all ? 'all' : new Set([...ignored, ...names]) }, JSON.stringify(names));
+    return this.#changing({ ignored: all ? 'all' : new Set([...ignored, ...names]) });
   }
 
   forUpdate(options?: { readonly skipLocked?: boolean }): this {
     const skipLocked = options?.skipLocked === true;
-    return this.#changing({ lock: { mode: 'update', skipLocked } }, `(lock ${skipLocked})`);
+    return this.#changing({ lock: { mode: 'update', skipLocked } });
   }
 
   fromSql(fragment: unknown): this {
-    return this.#changing({ from: requireFragment(fragment, 'The argument of fromSql()'), shape: undefined });
+    return this.#changing({ from: requireFragment(fragment, 'The argument of fromSql()') });
   }
 
-  async toArray(): Promise<unknown[]> {
-    return readAll(this.#host, this.#definition);
+  subquery(): unknown {
+    return standIn(leaf({ kind: 'value', value: this }));
   }
 
-  async first(...condition: unknown[]): Promise<unknown> {
-    return readFirst(this.#host, this.#narrowed(condition));
+  toArray(): Promise<unknown[]> {
+    return outsideLambdas('toArray', async () => readAll(this.#host, this.#definition));
+  }
+
+  first(...condition: unknown[]): Promise<unknown> {
+    return outsideLambdas('first', async () => readFirst(this.#host, this.#narrowed(condition)));
   }
 
   async single(...condition: unknown[]): Promise<unknown> {
@@ -137,12 +142,12 @@ class QueryBuilder extends StepBuilder {
     return readByKey(this.#host, this.#definition, key);
   }
 
-  async count(...condition: unknown[]): Promise<unknown> {
-    return readSummary(this.#host, this.#narrowed(condition), COUNT);
+  count(...condition: unknown[]): Promise<unknown> {
+    return outsideLambdas('count', async () => readSummary(this.#host, this.#narrowed(condition), COUNT));
   }
 
-  async any(...condition: unknown[]): Promise<unknown> {
-    return readSummary(this.#host, this.#narrowed(condition), { operator: 'any', operands: [] });
+  any(...condition: unknown[]): Promise<unknown> {
+    return outsideLambdas('any', async () => readSummary(this.#host, this.#narrowed(condition), ANY));
   }
 
   sum(selector: unknown): Promise<unknown> {
@@ -194,19 +199,12 @@ class QueryBuilder extends StepBuilder {
     return this.#definition.type.name;
   }
 
-  protected with(step: Step, shape?: string): this {
-    const steps = appended(this.#definition.steps, step);
-    return this.#changing(shape === undefined ? { steps, shape } : { steps }, shape);
+  protected with(step: Step): this {
+    return this.#changing({ steps: appended(this.#definition.steps, step) });
   }
 
-  #changing(changes: Partial<QueryDefinition>, addedShape: string = ''): this {
-    const { shape } = this.#definition;
-    const definition = {
-      ...this.#definition,
-      shape: shape === undefined ? shape : shape + addedShape,
-      ...changes,
-    };
-    return new QueryBuilder(this.#host, definition) as this;
+  #changing(changes: Partial<QueryDefinition>): this {
+    return new QueryBuilder(this.#host, { ...this.#definition, ...changes }) as this;
   }
 
   /** A condition that is given but undefined must not match everything. */
@@ -219,10 +217,18 @@ class QueryBuilder extends StepBuilder {
     return this.with({ operator, operands: [{ kind: 'value', value: other }, ...lambdas] });
   }
 
-  async #aggregate(operator: string, selector: unknown): Promise<unknown> {
-    return readSummary(this.#host, this.#definition, {
-      operator,
-      operands: [this.record(operator, selector)],
-    });
+  #aggregate(operator: string, selector: unknown): Promise<unknown> {
+    return outsideLambdas(operator, async () =>
+      readSummary(this.#host, this.#definition, { operator, operands: [this.record(operator, selector)] }),
+    );
   }
+}
+
+/** Throws at once: inside a lambda, nobody would await a promise that failed. */
+function outsideLambdas<T>(method: string, run: () => Promise<T>): Promise<T> {
+  if (!isRecording()) return run();
+  throw new QueryError(
+    'standInMisused',
+    `${method}() would run a query of its own. Inside a lambda, write query.subquery()${method === 'toArray' ? '' : `.${method}()`}.`,
+  );
 }

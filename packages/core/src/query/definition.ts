@@ -24,8 +24,6 @@ export interface QueryDefinition {
   /** Left to the kind of result when absent. */
   readonly tracking?: boolean;
   readonly lock?: { readonly mode: 'share' | 'update'; readonly skipLocked?: boolean };
-  /** Equal for queries of one type that give the same SQL. Absent once a step holds a lambda or a value. */
-  readonly shape?: string;
 }
 
 export const DEFINITION = Symbol('definition');

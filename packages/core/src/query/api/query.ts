@@ -1,6 +1,7 @@
 import type {
   Aggregates,
   Average,
+  CollectionExpression,
   Expression,
   NumberExpression,
   ObjectStandIn,
@@ -112,6 +113,8 @@ export interface Query<T, Paths extends string = never> extends Sequence<StandIn
   forUpdate(options?: { readonly skipLocked?: boolean }): this;
   /** Takes the rows from raw SQL, which gives the columns of the entity's main table. */
   fromSql(statement: SqlFragment): this;
+  /** The query as a collection inside another's lambda, as in `query.subquery().any()`. */
+  subquery(): CollectionExpression<T>;
 
   toArray(): Promise<Loaded<T, Paths>[]>;
   first(filter?: Filter<T>): Promise<Loaded<T, Paths> | null>;

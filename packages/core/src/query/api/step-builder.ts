@@ -11,8 +11,7 @@ export abstract class StepBuilder {
   /** For messages. */
   protected abstract get subject(): string;
 
-  /** `shape` is given when the step's SQL depends on nothing else. */
-  protected abstract with(step: Step, shape?: string): this;
+  protected abstract with(step: Step): this;
 
   where(condition: unknown): this {
     if (typeof condition === 'function') return this.withLambda('where', condition);

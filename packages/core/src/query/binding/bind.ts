@@ -118,7 +118,11 @@ function applyToScalar(target: Bound, call: CallNode, scope: Scope): Bound {
     const origin = { kind: 'elements', list: call.target, variables } as const;
     return collectionOperator({ kind: 'collection', context, origin, steps: [] }, call, scope);
   }
-  const operands = call.operands.map((operand) => bind(operand, scope));
+  const operands = call.operands.map((operand) => {
+    const bound = bind(operand, scope);
+    if (operand.kind !== 'value' || bound.kind !== 'constant') return bound;
+    return { ...bound, takeSlot: context.planning.parameters?.slotFor(operand) };
+  });
   try {
     return scalarOperator(target, call.operator, operands, context);
   } catch (error) {

@@ -5,6 +5,7 @@ import type { Codec } from '../../values/codec';
 import type { Stored } from '../../values/value-type';
 import type { Include, QueryDefinition, Step } from '../definition';
 import type { Context } from './context';
+import type { Conversion } from './parameters';
 
 /** Where one concrete type keeps a property: a column, or a key of the JSON object in it. */
 export interface Cell {
@@ -51,6 +52,8 @@ export interface Scalar {
 export interface Constant {
   readonly kind: 'constant';
   readonly value: unknown;
+  /** Gives it a slot in a plan that is cached. Whoever calls this must leave no other trace of the value in the SQL. */
+  readonly takeSlot?: (convert: Conversion) => number;
 }
 
 /** A `sql` fragment, which does too. */

@@ -1,21 +1,30 @@
 import type { Filter } from '../../model/entity-model';
 import type { IgnoredFilters } from '../../tracking/entry';
 import type { QueryScope } from '../query-host';
+import type { Parameters } from './parameters';
 
 /** What the statements of one query share while they are bound. */
 export class Planning {
-  readonly scope: QueryScope;
-  /** A filter's lambda ran, so the SQL holds for this moment and this context only. */
-  filtered = false;
+  scope: QueryScope;
   /** The filters being bound, which do not apply again to what they reach themselves. */
   readonly activeFilters: Filter[] = [];
   nesting = 0;
   subqueries = 0;
   includes = 0;
 
-  constructor({ model, dialect, filterValues }: QueryScope) {
+  constructor(
+    { model, dialect, filterValues }: QueryScope,
+    /** Present when the plan is to serve again with other values. */
+    public parameters?: Parameters,
+  ) {
     // A copy, so that a cached plan does not keep a context and its entities alive.
     this.scope = { model, dialect, filterValues };
+  }
+
+  /** Lets go of the caller's values, once the plan is made. */
+  release(): void {
+    this.scope = { ...this.scope, filterValues: {} };
+    this.parameters = undefined;
   }
 }
 

@@ -1,10 +1,13 @@
 import { QueryError } from '../../errors/errors';
+import type { LambdaNode } from '../../expressions/expression-node';
 import { recordLambda } from '../../expressions/record';
 import { type EntityType, type Filter, isSubtype } from '../../model/entity-model';
 import * as tree from '../../sql/tree';
-import { memoize } from '../memoize';
+import { memoize, remember } from '../memoize';
+import type { QueryScope } from '../query-host';
 import { bindPredicate } from './bind';
 import { entity, type EntityRow, NO_VARIABLES } from './bound';
+import type { Planning } from './context';
 
 const filtersOf = memoize((type: EntityType): readonly Filter[] => {
   const all = new Set([type, ...type.concreteTypes].flatMap(({ filters }) => filters));
@@ -30,18 +33,29 @@ export function visibility(row: EntityRow): tree.Expression {
 function bindFilter(filter: Filter, row: EntityRow): tree.Expression {
   const { context } = row;
   const { planning } = context;
-  const subject = `The filter '${filter.name}' of ${filter.declaringType.name}`;
-  const lambda = recordLambda(filter.predicate, {
-    subject,
-    extra: [demanding(planning.scope.filterValues, subject)],
-  });
-  planning.filtered = true;
+  const lambda = lambdaOf(filter, planning);
   planning.activeFilters.push(filter);
   try {
     return bindPredicate(lambda, [entity(row)], { context, variables: NO_VARIABLES });
   } finally {
     planning.activeFilters.pop();
   }
+}
+
+function lambdaOf(filter: Filter, { parameters, scope }: Planning): LambdaNode {
+  if (!parameters) return recordFilter(filter, scope.filterValues);
+  return remember(parameters.filters, filter, () => {
+    const lambda = recordFilter(filter, scope.filterValues);
+    return { lambda, shape: parameters.shapeOf(lambda) };
+  }).lambda;
+}
+
+export function recordFilter(
+  { name, declaringType, predicate }: Filter,
+  values: QueryScope['filterValues'],
+): LambdaNode {
+  const subject = `The filter '${name}' of ${declaringType.name}`;
+  return recordLambda(predicate, { subject, extra: [demanding(values, subject)] });
 }
 
 function demanding(values: Readonly<Record<string, unknown>>, subject: string): object {

@@ -77,7 +77,17 @@ export function suggestedType(bound: Bound): ValueType | undefined {
 export function operandLike(like: Scalar, operand: Bound): tree.Expression {
   if (operand.kind !== 'constant') return asScalar(operand, like.sql.type).sql;
   const { type, values } = storedLike(like, [operand.value]);
-  return tree.parameter(values[0], type);
+  const { codec } = like;
+  const convert = (value: unknown): Stored | undefined => storedAsIs(codec, value);
+  const slot = convert(operand.value) === undefined ? undefined : operand.takeSlot?.(convert);
+  return slot === undefined ? tree.parameter(values[0], type) : tree.slot(slot, type);
+}
+
+/** The stored form of a value that `storedLike` gives the codec's own type, and nothing for any other. */
+export function storedAsIs(codec: Codec, value: unknown): Stored | undefined {
+  const { kind, scale } = codec.type;
+  if (value === undefined || value === null || (kind === 'decimal' && scale === undefined)) return undefined;
+  return codec.problem(value) === undefined ? codec.write(value) : undefined;
 }
 
 /**

@@ -1,7 +1,8 @@
 import { isSet } from 'node:util/types';
 import { QueryError } from '../../errors/errors';
 import * as tree from '../../sql/tree';
-import { elementType, type ScalarKind, type ValueType } from '../../values/value-type';
+import type { Codec } from '../../values/codec';
+import { elementType, type ScalarKind, type Stored, type ValueType } from '../../values/value-type';
 import { type Bound, labelOf, type Scalar } from './bound';
 import { inCollection } from './collections';
 import type { Context } from './context';
@@ -17,9 +18,11 @@ import {
   operandLike,
   requirePresent,
   scalar,
+  storedAsIs,
   storedLike,
   suggestedType,
 } from './operands';
+import type { Conversion } from './parameters';
 
 const KINDS: readonly ScalarKind[] = [
   'string',
@@ -156,14 +159,22 @@ function membership(target: Bound, list: Bound): tree.Expression {
     numeric ? tree.DOUBLE : (suggestedType({ kind: 'constant', value: present[0] }) ?? tree.STRING),
   );
   const { type, values } = storedLike(left, present);
-  return tree.or([
-    tree.inList(
-      [left.sql],
-      [...new Set(values)].map((value) => [value]),
-      [type],
-    ),
-    orNull,
-  ]);
+  const convert = rowsConversion(left.codec);
+  const slot =
+    list.kind === 'constant' && list.takeSlot && convert(given) ? list.takeSlot(convert) : undefined;
+  return tree.or([tree.inList([left.sql], slot === undefined ? rowsOf(values) : { slot }, [type]), orNull]);
+}
+
+function rowsOf(values: readonly Stored[]): tree.ValueRows {
+  return Array.from(new Set(values), (value) => [value]);
+}
+
+function rowsConversion(codec: Codec): Conversion {
+  return (list) => {
+    if (!Array.isArray(list) && !isSet(list)) return undefined;
+    const values = Array.from(list as Iterable<unknown>, (value) => storedAsIs(codec, value));
+    return values.length > 0 && values.every((value) => value !== undefined) ? rowsOf(values) : undefined;
+  };
 }
 
 export function listedValues(target: Bound, list: Bound): unknown[] {

@@ -1,6 +1,7 @@
 import { QueryError } from '../../errors/errors';
 import * as tree from '../../sql/tree';
-import { keyToken } from '../../values/key-token';
+import { keyToken, type KeyToken } from '../../values/key-token';
+import type { Stored } from '../../values/value-type';
 import { type Bound, type Collection, type EntityRow, labelOf, valuesOf } from '../binding/bound';
 import { openCollection } from '../binding/collections';
 import { allEqual } from '../binding/frame';
@@ -8,7 +9,7 @@ import { hopOf } from '../binding/hop';
 import { openEntity } from '../binding/open-entity';
 import { outerValuesOf } from '../binding/outer-values';
 import type { Relation } from '../binding/relation';
-import { Outputs } from './outputs';
+import { Outputs, type Row } from './outputs';
 import type { Level } from './reading';
 import { relationReader } from './result-reader';
 
@@ -57,11 +58,9 @@ export function planLevel(collection: Collection, lock?: tree.Lock): PlannedLeve
     orderBy: single ? undefined : relation.ordering(),
     lock,
   });
-  const tokenOf: Level['tokenOf'] =
-    parts.length === 1
-      ? parts[0]
-      : (row): ReturnType<Level['tokenOf']> => keyToken(parts.map((part) => part(row)));
-  return { level: { template: dialect.queries.compile(select), tokenOf, read }, link };
+  const linkOf = (row: Row): Stored[] => parts.map((part) => part(row));
+  const tokenOf = parts.length === 1 ? parts[0] : (row: Row): KeyToken => keyToken(linkOf(row));
+  return { level: { template: dialect.queries.compile(select), tokenOf, linkOf, read }, link };
 }
 
 function rowOf(outer: Bound): EntityRow {

@@ -33,7 +33,7 @@ export async function readPage(
 
   const rows = await fetchRows(host, definition, plan);
   const next = rows.length > size ? cursors.after(rows[size - 1], size) : null;
-  const items = await readRows(host, definition.tracking ?? true, rows.slice(0, size), plan.read);
+  const items = await readRows(host, definition.tracking ?? true, rows.slice(0, size), plan);
   if (request?.total === false) return { items, next };
   const sawTheEnd =
     after === undefined &&

@@ -1,71 +1,55 @@
 import { QueryError } from '../../errors/errors';
-import type { EntityType } from '../../model/entity-model';
 import type { SlotValue, Template } from '../../sql/query-dialect';
 import type * as tree from '../../sql/tree';
 import { Context, Planning } from '../binding/context';
 import type { Relation } from '../binding/relation';
 import type { QueryDefinition } from '../definition';
-import { memoize } from '../memoize';
 import type { QueryHost, QueryScope } from '../query-host';
+import { withoutNeedlessWrapper } from './needless-wrapper';
 import { Outputs, type Row } from './outputs';
 import { type Reader, Reading } from './reading';
 import { relationReader } from './result-reader';
 
-const MOST_PLANS_A_TYPE = 200;
-
-/** A query's first statement, and the way from its rows to results. It holds nothing of any context. */
+/** A query's first statement, and the way from its rows to results. */
 export interface Plan {
   readonly template: Template;
   readonly read: Reader;
   /** The statement is sent once to take its locks, and again to read. */
   readonly rereads: boolean;
+  /** The values of this run. */
+  readonly slots: SlotValue[];
 }
-
-const plansOf = memoize((_type: EntityType) => new Map<string, Plan>());
 
 export function contextFor(scope: QueryScope, { ignored }: Pick<QueryDefinition, 'ignored'>): Context {
   return new Context(new Planning(scope), ignored);
-}
-
-/** Builds a plan, or finds the one that was built for this purpose from a query of the same shape. */
-export function planFor(
-  scope: QueryScope,
-  definition: QueryDefinition,
-  purpose: string,
-  build: (context: Context) => Plan,
-): Plan {
-  const plans = plansOf(definition.type);
-  const key = definition.shape === undefined ? undefined : purpose + definition.shape;
-  const known = key === undefined ? undefined : plans.get(key);
-  if (known) return known;
-  const context = contextFor(scope, definition);
-  const plan = build(context);
-  if (key !== undefined && !context.planning.filtered) {
-    if (plans.size >= MOST_PLANS_A_TYPE) plans.clear();
-    plans.set(key, plan);
-  }
-  return plan;
 }
 
 export interface PlanOptions {
   readonly lock?: tree.Lock;
   /** The order is of no interest, although there may be a limit. */
   readonly unordered?: boolean;
+  /** A limit that is no value of the caller's, and so is written into the SQL. */
+  readonly atMost?: number;
   readonly outputs?: Outputs;
 }
 
-export function planResults(relation: Relation, { lock, unordered, outputs: given }: PlanOptions): Plan {
+export function planResults(
+  relation: Relation,
+  { lock, unordered, atMost, outputs: given }: PlanOptions,
+): Plan {
   const { dialect } = relation.context.planning.scope;
   if (lock) requireLockable(relation);
   const outputs = given ?? new Outputs(dialect.wire);
   const read = relationReader(outputs, relation, { lock });
+  if (atMost) relation.take(atMost);
   const ordered = !unordered && (relation.order.length > 0 || relation.limited);
   const select = relation.select(outputs.columns, {
     orderBy: ordered ? relation.ordering() : undefined,
     lock,
+    ...(atMost && relation.limit === atMost ? { limit: atMost } : {}),
   });
   const rereads = !!lock && mustReread(relation, lock);
-  return { template: dialect.queries.compile(select), read, rereads };
+  return { template: dialect.queries.compile(withoutNeedlessWrapper(select)), read, rereads, slots: [] };
 }
 
 /** A statement that waited for a lock may see the locked row as it is now, and the left-joined ones as they were. */
@@ -89,14 +73,9 @@ export function requireTransaction({ inTransaction }: QueryHost, { lock, type }:
   );
 }
 
-export async function fetchRows(
-  host: QueryHost,
-  definition: QueryDefinition,
-  plan: Plan,
-  slots?: readonly SlotValue[],
-): Promise<Row[]> {
+export async function fetchRows(host: QueryHost, definition: QueryDefinition, plan: Plan): Promise<Row[]> {
   requireTransaction(host, definition);
-  const statement = plan.template.bind(slots);
+  const statement = plan.template.bind(plan.slots);
   if (plan.rereads) await host.reader.execute(statement);
   return (await host.reader.execute(statement)).rows;
 }
@@ -106,23 +85,13 @@ export function readRows(
   host: QueryHost,
   tracking: boolean,
   rows: readonly Row[],
-  read: Reader,
+  { read, slots }: Plan,
 ): unknown[] | Promise<unknown[]> {
-  const reading = new Reading(host.reader, tracking ? host.tracker : undefined);
+  const reading = new Reading(host.reader, tracking ? host.tracker : undefined, slots);
   const results = reading.results(rows, read);
   return reading.incomplete ? reading.complete().then(() => results) : results;
 }
 
-export async function runPlan(
-  host: QueryHost,
-  definition: QueryDefinition,
-  plan: Plan,
-  slots?: readonly SlotValue[],
-): Promise<unknown[]> {
-  return readRows(
-    host,
-    definition.tracking ?? true,
-    await fetchRows(host, definition, plan, slots),
-    plan.read,
-  );
+export async function runPlan(host: QueryHost, definition: QueryDefinition, plan: Plan): Promise<unknown[]> {
+  return readRows(host, definition.tracking ?? true, await fetchRows(host, definition, plan), plan);
 }

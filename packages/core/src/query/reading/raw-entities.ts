@@ -44,7 +44,7 @@ export function planRaw(host: QueryHost, definition: QueryDefinition): RawPlan {
   const reading =
     (rowsOf: (result: StatementResult) => readonly Row[]): RawPlan['read'] =>
     async (result, tracking, limit) =>
-      readRows(host, tracking, rowsOf(result).slice(0, limit), plan.read);
+      readRows(host, tracking, rowsOf(result).slice(0, limit), plan);
 
   const { joins, conditions } = relation.frame;
   const names = outputs.columns.flatMap(({ expression }) =>
@@ -105,7 +105,7 @@ async function readAgainByKey(
     (await fetchRows(host, definition, plan)).map((row) => [keyToken(keyOf(row) ?? []), row]),
   );
   const rows = keys.map((values) => found.get(keyToken(values))).filter((row) => row !== undefined);
-  return readRows(host, definition.tracking ?? true, rows.slice(0, limit), plan.read);
+  return readRows(host, definition.tracking ?? true, rows.slice(0, limit), plan);
 }
 
 function columnsNamed(type: EntityType, { columns, rows }: StatementResult, names: readonly string[]): Row[] {

@@ -1,6 +1,7 @@
 import type { Session } from '../../sql/driver';
-import type { Template } from '../../sql/query-dialect';
+import type { SlotValue, Template } from '../../sql/query-dialect';
 import type { ValueRows } from '../../sql/tree';
+import { groupBy } from '../../tracking/collections';
 import type { Tracker } from '../../tracking/tracker';
 import { keyToken, type KeyToken } from '../../values/key-token';
 import type { Stored } from '../../values/value-type';
@@ -14,9 +15,10 @@ export type Reader = (row: Row, reading: Reading, holder: Holder, key: string | 
 
 /** A statement that reads a collection or a reference for all its owners at once. */
 export interface Level {
-  /** Its one slot takes the owners' links. */
+  /** Its first slot takes the owners' links. */
   readonly template: Template;
   readonly tokenOf: (row: Row) => KeyToken;
+  readonly linkOf: (row: Row) => Stored[];
   readonly read: Reader;
 }
 
@@ -35,6 +37,7 @@ export class Reading {
     private readonly session: Session,
     /** Absent when the query does not track. */
     readonly tracker: Tracker | undefined,
+    private readonly slots: readonly SlotValue[] = [],
   ) {}
 
   get incomplete(): boolean {
@@ -73,12 +76,20 @@ export class Reading {
   async complete(): Promise<void> {
     const { wanted } = this;
     this.wanted = undefined;
-    for (const [{ template, tokenOf, read }, buckets] of wanted ?? []) {
+    for (const [{ template, tokenOf, linkOf, read }, buckets] of wanted ?? []) {
       const links: ValueRows = Array.from(buckets.values(), ({ link }) => link);
-      const { rows } = await this.session.execute(template.bind([links]));
+      const { rows } = await this.session.execute(template.bind([links, ...this.slots.slice(1)]));
+      const add = ({ items }: Bucket, row: Row): number =>
+        items.push(read(row, this, items as unknown as Holder, items.length));
+      let loosely: Map<KeyToken, Bucket[]> | undefined;
       for (const row of rows) {
-        const items = buckets.get(tokenOf(row))?.items;
-        items?.push(read(row, this, items as unknown as Holder, items.length));
+        const bucket = buckets.get(tokenOf(row));
+        if (bucket) {
+          add(bucket, row);
+        } else {
+          loosely ??= groupBy(buckets.values(), ({ link }) => looseToken(link));
+          for (const alike of loosely.get(looseToken(linkOf(row))) ?? []) add(alike, row);
+        }
       }
       await this.complete();
       for (const { items, receivers } of buckets.values()) {
@@ -86,4 +97,13 @@ export class Reading {
       }
     }
   }
+}
+
+/** The collation of a table made elsewhere may match text that differs in case, accents or trailing spaces. */
+function looseToken(link: readonly Stored[]): KeyToken {
+  return keyToken(
+    link.map((part) =>
+      typeof part === 'string' ? part.normalize('NFD').replace(/\p{M}/gu, '').toLowerCase().trimEnd() : part,
+    ),
+  );
 }

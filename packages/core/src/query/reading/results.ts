@@ -11,11 +11,13 @@ import { applyStep, openQuery } from '../binding/steps';
 import type { QueryDefinition, Step } from '../definition';
 import { searchedKey } from '../key-values';
 import type { QueryHost } from '../query-host';
-import { type Plan, planFor, planResults, readRows, requireTransaction, runPlan } from './plan';
+import { type Plan, planResults, readRows, requireTransaction, runPlan } from './plan';
+import { planFor } from './plan-cache';
 import { planRaw, type RawPlan, readRaw, standsAlone } from './raw-entities';
 
 const RESHAPING = new Set(['select', 'groupBy', 'join', 'leftJoin']);
 
+export const ANY: Step = { operator: 'any', operands: [] };
 export const COUNT: Step = { operator: 'count', operands: [] };
 
 function listPlan(host: QueryHost, definition: QueryDefinition): Plan {
@@ -54,8 +56,7 @@ function readSome(host: QueryHost, definition: QueryDefinition, count: number): 
   const plan = planFor(host, definition, `take${count}`, (context) => {
     const relation = openQuery(context, definition);
     const unordered = count > 1 && !relation.limited;
-    relation.take(count);
-    return planResults(relation, { lock: definition.lock, unordered });
+    return planResults(relation, { lock: definition.lock, unordered, atMost: count });
   });
   return runPlan(host, definition, plan);
 }
@@ -67,7 +68,9 @@ export async function readByKey(
 ): Promise<unknown> {
   const values = searchedKey(definition.type, key);
   const plan = planFor(host, definition, 'find', (context) => findPlan(context, definition));
-  return values ? ((await runPlan(host, definition, plan, values))[0] ?? null) : null;
+  if (!values) return null;
+  values.forEach((value, part) => (plan.slots[part] = value));
+  return (await runPlan(host, definition, plan))[0] ?? null;
 }
 
 function findPlan(context: Context, definition: QueryDefinition): Plan {
@@ -89,8 +92,8 @@ export async function readSummary(
   definition: QueryDefinition,
   step: Step,
 ): Promise<unknown> {
-  const shaped = step.operands.length === 0 ? definition : { ...definition, shape: undefined };
-  const plan = planFor(host, shaped, step.operator, (context) => {
+  const shaped = { ...definition, steps: [...definition.steps, step] };
+  const plan = planFor(host, shaped, 'summary', (context) => {
     const relation = openQuery(context, definition);
     if (relation.element.kind === 'group') relation.element = relation.element.key;
     if (!relation.limited) relation.order = [];
@@ -128,11 +131,11 @@ export async function* streamResults(
 
 function batchPlan(host: QueryHost, definition: QueryDefinition): RawPlan {
   if (standsAlone(definition)) return planRaw(host, definition);
-  const { template, read } = listPlan(host, definition);
+  const plan = listPlan(host, definition);
   return {
-    statement: template.bind(),
+    statement: plan.template.bind(plan.slots),
     writes: false,
-    read: async ({ rows }, tracking) => readRows(host, tracking, rows, read),
+    read: async ({ rows }, tracking) => readRows(host, tracking, rows, plan),
   };
 }
 

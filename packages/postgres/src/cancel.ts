@@ -14,6 +14,7 @@ interface Peer {
 export interface ClientInternals {
   readonly processID?: number;
   readonly secretKey?: number;
+  readonly pipeline?: boolean;
   readonly connection?: { readonly stream: Peer };
 }
 

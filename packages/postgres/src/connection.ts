@@ -11,7 +11,8 @@ import type { DatabaseError, PoolClient, QueryArrayResult } from 'pg';
 import { cancelStatement, type ClientInternals } from './cancel';
 import { PostgresCursor } from './cursor';
 import { translateError } from './errors';
-import { NamedStatements, noteSchemaChange } from './named-statements';
+import { type NamedStatement, NamedStatements, noteSchemaChange } from './named-statements';
+import { RepeatedSelect } from './repeated-select';
 import { naturalTypes, wireTypes } from './result-types';
 import { applySettings, prepareSession, type SettingValues } from './session-settings';
 
@@ -49,15 +50,17 @@ export class PostgresConnection extends BaseConnection {
 
   protected run(statement: Statement, control?: TransactionControl): Promise<StatementResult> {
     if (!statement.reusable || !this.named) return this.send(statement, undefined, control);
-    const name = this.named.find(statement.sql);
-    if (name === undefined) return this.send(statement, this.named.add(statement.sql), control);
-    return this.send(statement, name, control).catch((error: Partial<DatabaseError>) => {
-      if (OUTDATED.test(error.code ?? '')) noteSchemaChange();
-      else if (MAYBE_OUTDATED.test(error.code ?? '')) this.named?.delete(statement.sql);
-      else throw error;
-      if (this.inTransaction) throw error;
-      return this.run(statement, control);
-    });
+    const named = this.named.find(statement.sql);
+    if (!named) return this.send(statement, this.named.add(statement.sql), control);
+    return (this.repeat(statement, named) ?? this.send(statement, named, control)).catch(
+      (error: Partial<DatabaseError>) => {
+        if (OUTDATED.test(error.code ?? '')) noteSchemaChange();
+        else if (MAYBE_OUTDATED.test(error.code ?? '')) this.named?.delete(statement.sql);
+        else throw error;
+        if (this.inTransaction) throw error;
+        return this.run(statement, control);
+      },
+    );
   }
 
   protected openCursor(statement: Statement): Cursor {
@@ -96,11 +99,32 @@ export class PostgresConnection extends BaseConnection {
     this.client.release(destroy);
   }
 
-  private send(statement: Statement, name?: string, control?: TransactionControl): Promise<StatementResult> {
+  /** A client in pipeline mode takes only its own kind of query. */
+  private repeat(
+    statement: Statement,
+    { name, columns }: NamedStatement,
+  ): Promise<StatementResult> | undefined {
+    const { sql, parameters, natural } = statement;
+    if (!columns || natural || (this.client as ClientInternals).pipeline || !RepeatedSelect.takes(parameters))
+      return undefined;
+    return new Promise((resolve, reject) => {
+      this.client.query(
+        new RepeatedSelect(name, sql, parameters, columns, (error, result) =>
+          error ? reject(error) : resolve(result!),
+        ),
+      );
+    });
+  }
+
+  private send(
+    statement: Statement,
+    named?: NamedStatement,
+    control?: TransactionControl,
+  ): Promise<StatementResult> {
     const query = {
       text: statement.sql,
       values: statement.parameters as unknown[],
-      name,
+      name: named?.name,
       rowMode: 'array' as const,
       types: statement.natural ? naturalTypes : wireTypes,
     };
@@ -118,7 +142,9 @@ export class PostgresConnection extends BaseConnection {
           noteSchemaChange();
         }
         const affected = WRITES.has(command) ? (rowCount ?? 0) : 0;
-        resolve({ rows, columns: fields.map((field) => field.name), affected });
+        const columns = fields.map((field) => field.name);
+        if (named && command === 'SELECT') named.columns = columns;
+        resolve({ rows, columns, affected });
       });
     });
   }

@@ -19,14 +19,20 @@ export function noteSchemaChange(): void {
   schemaVersion++;
 }
 
+export interface NamedStatement {
+  readonly name: string;
+  /** Known once it has run as a SELECT. */
+  columns: readonly string[] | undefined;
+}
+
 /** The statements that one client has prepared on the server. */
 export class NamedStatements {
-  private readonly cache: StatementCache<string>;
+  private readonly cache: StatementCache<NamedStatement>;
   private version = schemaVersion;
   private count = 0;
 
   private constructor(protocol: Protocol) {
-    this.cache = new StatementCache((name) => {
+    this.cache = new StatementCache(({ name }) => {
       protocol.close({ type: 'S', name });
       delete protocol.parsedStatements?.[name];
       delete protocol.submittedNamedStatements?.[name];
@@ -41,15 +47,15 @@ export class NamedStatements {
     return statements;
   }
 
-  find(sql: string): string | undefined {
+  find(sql: string): NamedStatement | undefined {
     if (this.version !== schemaVersion) this.clear();
     return this.cache.get(sql);
   }
 
-  add(sql: string): string {
-    const name = PREFIX + this.count++;
-    this.cache.add(sql, name);
-    return name;
+  add(sql: string): NamedStatement {
+    const statement = { name: PREFIX + this.count++, columns: undefined };
+    this.cache.add(sql, statement);
+    return statement;
   }
 
   delete(sql: string): void {

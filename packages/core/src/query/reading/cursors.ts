@@ -1,7 +1,7 @@
-import { createHash } from 'node:crypto';
 import { QueryError } from '../../errors/errors';
 import type { EntityType } from '../../model/entity-model';
 import * as tree from '../../sql/tree';
+import { shortDigest } from '../../values/digest';
 import { jsonToStored, storedToJson } from '../../values/json-form';
 import type { Stored, ValueType } from '../../values/value-type';
 import { codecOf } from '../binding/operands';
@@ -71,10 +71,7 @@ function stampOf({ name }: EntityType, keys: readonly tree.Ordering[]): string {
     expression.type.kind,
     descending,
   ]);
-  return createHash('sha256')
-    .update(JSON.stringify([name, order]))
-    .digest('base64url')
-    .slice(0, 8);
+  return shortDigest(JSON.stringify([name, order]), 8, 'base64url');
 }
 
 function encode(stamp: string, types: readonly ValueType[], values: readonly Stored[]): string {

@@ -16,6 +16,8 @@ export interface Client {
   readonly convert: Layout['convert'];
   /** Runs a statement that is prepared once, with `?` for its parameters. Rows are arrays. */
   query(sql: string, parameters?: unknown[]): Promise<unknown[][]> | unknown[][];
+  /** The one row with a key, where the client library gives it without a promise. */
+  rowNow?(sql: string, key: number): unknown[];
   /** Runs a statement that is not worth preparing. */
   command(sql: string): Promise<unknown> | unknown;
   /** Inserts a graph in the fastest way known, atomically, and sets its keys. */

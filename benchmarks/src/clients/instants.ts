@@ -1,7 +1,9 @@
 // `toISOString` and `new Date(text)` are slow enough to show in a floor.
 const DAY = 86_400_000;
+const POINT = 46;
 const PAIRS = Array.from({ length: 100 }, (_, value) => String(value).padStart(2, '0'));
 const dayTexts = new Map<number, string>();
+const midnights = new Map<number, number>();
 
 function format(date: Date, separator: string): string {
   const day = Math.floor(date.getTime() / DAY);
@@ -25,13 +27,17 @@ export function parseInstant(text: string): Date {
   let milliseconds = 0;
   for (
     let at = 20, unit = 100;
-    text[19] === '.' && at < 23 && text[at] >= '0' && text[at] <= '9';
-    unit /= 10
+    at < 23 && at < text.length && text.charCodeAt(19) === POINT;
+    at++, unit /= 10
   ) {
-    milliseconds += (text.charCodeAt(at++) - 48) * unit;
+    const digit = text.charCodeAt(at) - 48;
+    if (digit < 0 || digit > 9) break;
+    milliseconds += digit * unit;
   }
   const year = pair(text, 0) * 100 + pair(text, 2);
-  const midnight = Date.UTC(year, pair(text, 5) - 1, pair(text, 8));
+  const day = (year * 100 + pair(text, 5)) * 100 + pair(text, 8);
+  let midnight = midnights.get(day);
+  if (midnight === undefined) midnights.set(day, (midnight = Date.parse(text.slice(0, 10))));
   return new Date(
     midnight + ((pair(text, 11) * 60 + pair(text, 14)) * 60 + pair(text, 17)) * 1000 + milliseconds,
   );

@@ -20,6 +20,10 @@ class SqliteClient implements Client {
     return [];
   }
 
+  rowNow(sql: string, key: number): unknown[] {
+    return this.prepared(sql).get(key) as unknown[];
+  }
+
   command(sql: string): void {
     this.handle.exec(sql);
   }

@@ -58,8 +58,7 @@ export const open: Open = async (setup) => {
     },
 
     async findItems(keys) {
-      if (database === 'sqlite')
-        return keys.map((key) => toItem((client.query(ITEM, [key]) as unknown[][])[0]));
+      if (client.rowNow) return keys.map((key) => toItem(client.rowNow!(ITEM, key)));
       const items: Row[] = [];
       for (const key of keys) items.push(toItem((await client.query(ITEM, [key]))[0]));
       return items;

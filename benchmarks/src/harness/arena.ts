@@ -10,6 +10,8 @@ import { describeTables } from '../models/tables';
 import { Child } from './processes';
 
 const MEMORY_DISK = '/dev/shm';
+/** The young generation keeps the size that it has in a busy service, although a worker is often idle. */
+const WORKER_OPTIONS = ['--expose-gc', '--min-semi-space-size=16'];
 
 interface Scratch {
   readonly address: string;
@@ -65,7 +67,7 @@ export class Arena {
 
   worker(name: ContenderName): Child {
     if (this.closing) throw new Error('The run was interrupted.');
-    if (!this.workers.get(name)?.alive) this.workers.set(name, new Child('worker.js', name));
+    if (!this.workers.get(name)?.alive) this.workers.set(name, new Child('worker.js', name, WORKER_OPTIONS));
     return this.workers.get(name)!;
   }
 

@@ -23,6 +23,7 @@ export interface Trial {
 interface Entrant {
   readonly name: ContenderName;
   readonly samples: Sample[];
+  attempts: number;
   spentMs: number;
   statements?: number;
   error?: string;
@@ -51,12 +52,12 @@ export async function measure(arena: Arena, trial: Trial): Promise<Result> {
   const { setup, client } = await arena.pitch(workload.model);
   if (trial.contenders.includes('prisma')) generateClient(setup);
   const referee = new Referee(workload, size, client, setup.tables);
-  const entrants = trial.contenders.map((name): Entrant => ({ name, samples: [], spentMs: 0 }));
+  const entrants = trial.contenders.map((name): Entrant => ({ name, samples: [], attempts: 0, spentMs: 0 }));
   const label = `${arena.database} ${workload.id} ${size}`;
 
   async function attempt(entrant: Entrant, round: number): Promise<void> {
     // The first attempt also connects, so a second has the last word.
-    const count = round < Math.min(0, 2 - warmUps);
+    const count = entrant.attempts++ < 2;
     const profile = Boolean(trial.profile) && round >= 0;
     const job: Job = { ...(await referee.ready()), setup, workload: workload.id, count, profile };
     let sample: Sample;
@@ -80,7 +81,7 @@ export async function measure(arena: Arena, trial: Trial): Promise<Result> {
     const start = (round + warmUps) % entrants.length;
     for (const entrant of [...entrants.slice(start), ...entrants.slice(0, start)]) {
       // A long first attempt has run each line often enough to need no more warming.
-      const warm = round < 0 && entrant.spentMs > trial.budgetMs / 3;
+      const warm = round < 0 && trial.leastRounds < rounds && entrant.spentMs > trial.budgetMs / 3;
       const spent = round >= trial.leastRounds && entrant.spentMs > trial.budgetMs;
       if (entrant.error !== undefined || warm || spent) continue;
       showProgress(

@@ -13,7 +13,12 @@ export class Child {
   constructor(script: string, argument: string, nodeOptions: string[] = []) {
     this.process = fork(join(__dirname, script), [argument], {
       serialization: 'advanced',
-      execArgv: [`--max-old-space-size=${HEAP_MEGABYTES}`, '--no-warnings', ...nodeOptions],
+      execArgv: [
+        ...process.execArgv,
+        `--max-old-space-size=${HEAP_MEGABYTES}`,
+        '--no-warnings',
+        ...nodeOptions,
+      ],
       env: { ...process.env, TZ: 'UTC', NODE_ENV: 'production' },
     });
     this.ended = once(this.process, 'exit');

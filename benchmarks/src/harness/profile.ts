@@ -32,7 +32,7 @@ export class Profile {
     const visit = (node: Profiler.ProfileNode, above: readonly string[]): number => {
       const { functionName, url, lineNumber } = node.callFrame;
       if (url === 'node:inspector') return 0;
-      const name = `${functionName || '(anonymous)'} ${url && `${url.replace(/.*(node_modules|packages)\//, '')}:${lineNumber + 1}`}`;
+      const name = `${functionName || '(anonymous)'} ${url && `${url.replace(/.*(node_modules|packages|src)\//, '')}:${lineNumber + 1}`}`;
       const own = (node.hitCount ?? 0) * samplingMs;
       const total = (node.children ?? []).reduce(
         (sum, id) => sum + visit(nodes.get(id)!, [...above, name]),

@@ -38,6 +38,8 @@ async function attempt(job: Job): Promise<Sample> {
   for (const note of Object.keys(contender.notes)) delete contender.notes[note as keyof Notes];
   const { timed, evidence } = await prepare(workloadById(job.workload), contender, setup.tables, job);
   const counted = job.count ? countStatements(setup.database) : undefined;
+  // Empties the young generation, so that no attempt pays for collecting what the harness made.
+  for (let pass = 0; pass < 2; pass++) gc!({ type: 'minor' });
   if (job.profile) await (profile ??= new Profile()).start();
   takePlannerTime();
   const cpuBefore = process.cpuUsage();

@@ -67,6 +67,13 @@ describeWithOwnServer('on a server of its own', () => {
     },
   );
 
+  test('[F1] a transaction whose connection dies as it is opened is retried', async () => {
+    const { proxy, database } = await throughProxy();
+    proxy.cutAt(/shop/, 'before');
+    await database.transaction((db) => (db.add(newCustomer('handshake')), db.saveChanges()), { retries: 1 });
+    expect(await stored(database, 'handshake')).toBe(1);
+  });
+
   test.each([
     ['before', 0],
     ['after', 1],

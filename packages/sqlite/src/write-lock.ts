@@ -47,6 +47,7 @@ export class WriteLock {
     if (!next) return;
     this.waiters.delete(next);
     clearTimeout(next.timer);
-    next.resolve();
+    // SQLite never waits for the event loop, so a queue of writers would otherwise hold it until the last is done.
+    setImmediate(next.resolve);
   }
 }

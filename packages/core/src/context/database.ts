@@ -23,7 +23,7 @@ export interface DatabaseOptions extends ModelOptions, ServerOptions, TelemetryO
 export interface DatabaseTransactionOptions<
   Context extends DbContext = DbContext,
 > extends TransactionOptions {
-  /** How often to start again after a deadlock, a serialization failure or a connection lost before COMMIT. */
+  /** How often to start again after a deadlock, a serialization failure or a connection refused, or lost before COMMIT. */
   readonly retries?: number;
   /** Makes the fresh context of each attempt. */
   readonly context?: () => Context;
@@ -36,6 +36,10 @@ export interface CloseOptions {
 
 const FIRST_DELAY_MS = 10;
 const LONGEST_DELAY_MS = 1000;
+
+function isWorthRetrying(error: unknown): boolean {
+  return isTransient(error) || (error instanceof KeyweaveError && error.code === 'connectionFailed');
+}
 
 /** A model and the way to its database. Make one a process: it validates at once, and connects on first use. */
 export class Database {
@@ -119,7 +123,7 @@ export class Database {
       try {
         return await db.transaction(() => work(db), { isolation, signal });
       } catch (error) {
-        if (attempt >= retries || !isTransient(error)) throw error;
+        if (attempt >= retries || !isWorthRetrying(error)) throw error;
       }
       // Random delays keep the rivals of a deadlock from meeting again.
       await sleep(Math.random() * Math.min(LONGEST_DELAY_MS, FIRST_DELAY_MS * 2 ** attempt));

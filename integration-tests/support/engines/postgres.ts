@@ -13,6 +13,9 @@ import {
 
 const { BOOL, BYTEA, FLOAT4, FLOAT8, INT2, INT4, INT8 } = types.builtins;
 const INVALID_CATALOG_NAME = '3D000';
+/** PgBouncer passes the server's words on under a code of its own. */
+const isAbsent = (error: { code?: string; message: string }) =>
+  error.code === INVALID_CATALOG_NAME || /^database .* does not exist$/.test(error.message);
 
 const PARSERS: Record<number, (text: string) => unknown> = {
   [BOOL]: (text) => Number(text === 't'),
@@ -74,8 +77,8 @@ export const engine: Engine = {
   connect,
 
   async openEmpty(name) {
-    const client = await connect(this.urlOf(name)).catch(async (error: { code?: string }) => {
-      if (error.code !== INVALID_CATALOG_NAME) throw error;
+    const client = await connect(this.urlOf(name)).catch(async (error) => {
+      if (!isAbsent(error)) throw error;
       await createDatabase(name);
       return connect(this.urlOf(name));
     });

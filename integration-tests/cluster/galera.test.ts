@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Column, Database, DbContext, Key, Reference, sql, type Related } from '@keyweave/core';
 import { driverFor, openShop } from '../faults/on-server';
+import { Proxy } from '../faults/proxy';
 import { Bank } from '../soak/bank';
 import { eventually, gate, make, onCleanUp } from '../support';
 import { START_TIMEOUT_MS, type OwnServer } from '../support/own-servers';
@@ -39,6 +40,12 @@ test(
       openShop(driver, { entities: [Member] }),
     );
     await first.ensureCreated();
+    await new DbContext(first).execute(
+      sql`CREATE TABLE audit (id int AUTO_INCREMENT PRIMARY KEY, member int)`,
+    );
+    await new DbContext(first).execute(
+      sql`CREATE TRIGGER noted AFTER INSERT ON members FOR EACH ROW INSERT INTO audit (member) VALUES (NEW.id)`,
+    );
     const rounds = 20;
     await first.transaction(
       (db) => (
@@ -72,9 +79,31 @@ test(
         outcomes.flatMap((outcome) => (outcome.status === 'rejected' ? outcome.reason.code : [])),
       ).toContain('deadlock');
     }
+
+    // The rows that were written again to be certified left no trace.
+    const db = new DbContext(first);
+    const sponsor = make(Member, { club: new Club() });
+    db.add(Object.assign(sponsor, { sponsor }));
+    await db.saveChanges();
+    expect(await db.query(sql`SELECT member AS id FROM audit ORDER BY 1`)).toEqual(
+      await db.query(sql`SELECT id FROM members ORDER BY 1`),
+    );
   },
   START_TIMEOUT_MS,
 );
+
+test('behind a load balancer, a timeout stops nothing on another node', async () => {
+  const proxy = await Proxy.start(nodes[0].url);
+  onCleanUp(() => proxy.close());
+  const database = openShop(driverFor(proxy.url));
+  await new DbContext(database).query(sql`SELECT 1`);
+  proxy.redirect(nodes[1].url);
+  await expect(
+    new DbContext(database, { statementTimeout: 100 }).query(sql`SELECT SLEEP(20)`),
+  ).rejects.toMatchObject({ code: 'commitUnknown' });
+  const kills = await new DbContext(database).query(sql`SHOW GLOBAL STATUS LIKE 'Com_kill'`);
+  expect(kills).toMatchObject([{ Value: '0' }]);
+});
 
 test(
   'transfers, TPC keys and cycles stay right with writers on every node, and one node killed',

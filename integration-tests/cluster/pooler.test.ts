@@ -2,7 +2,16 @@ import { DbContext, sql } from '@keyweave/core';
 import { postgres } from '@keyweave/postgres';
 import { openShop, stored } from '../faults/on-server';
 import { Customer, newCustomer } from '../faults/shop';
-import { createDatabase } from '../support';
+import { createDatabase, createSandbox } from '../support';
+
+/** In a new database, since the pooler remembers the settings that it first met. */
+async function shopWith(setting: string) {
+  const bare = await createSandbox();
+  const suffix = `_${setting.split(' ')[0]}`;
+  await bare.execute(`CREATE DATABASE ${bare.name}${suffix} TEMPLATE template0`);
+  await bare.execute(`ALTER DATABASE ${bare.name}${suffix} SET ${setting}`);
+  return openShop(postgres(bare.url + suffix));
+}
 
 // The rest of the suite passing through the pooler proves something only if this holds.
 test("the suite's address is a pooler that keeps no session", async () => {
@@ -12,7 +21,8 @@ test("the suite's address is a pooler that keeps no session", async () => {
 });
 
 test('many clients share few sessions, and each reads instants in UTC', async () => {
-  const { database } = await createDatabase([Customer]);
+  const database = await shopWith("timezone = 'Asia/Tokyo'");
+  await database.ensureCreated();
   const visit = async () => {
     await database.transaction((db) => (db.add(newCustomer('pooled')), db.saveChanges()));
     return new DbContext(database).query(sql`SELECT current_setting('TimeZone') AS zone`);
@@ -32,11 +42,7 @@ test('transactionPooling overrides what the driver notices', async () => {
 });
 
 test('a setting that the pooler cannot carry is refused', async () => {
-  const { bare } = await createDatabase([Customer]);
-  const name = `${bare.name}_escape`;
-  await bare.execute(`CREATE DATABASE ${name} TEMPLATE template0`);
-  await bare.execute(`ALTER DATABASE ${name} SET bytea_output = 'escape'`);
-  await expect(stored(openShop(postgres(`${bare.url}_escape`)), 'none')).rejects.toMatchObject({
+  await expect(stored(await shopWith("bytea_output = 'escape'"), 'none')).rejects.toMatchObject({
     code: 'invalidOptions',
     message: expect.stringContaining('bytea_output'),
   });

@@ -94,3 +94,12 @@ testOn('sqlite')(
   },
   180_000,
 );
+
+testOn('sqlite')('[F3] a queue of writers lets the event loop turn', async () => {
+  const { database } = await createDatabase([Customer]);
+  let saved = 0;
+  const saves = Array.from({ length: 20 }, () => save(database, newCustomer('queued')).then(() => saved++));
+  await nextTurn();
+  expect(saved).toBeLessThan(20);
+  await Promise.all(saves);
+});

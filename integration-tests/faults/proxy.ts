@@ -19,7 +19,7 @@ export class Proxy {
   private cue?: { pattern: RegExp; moment: Moment | 'silence' };
   private deaf = false;
 
-  private constructor(private readonly upstream: URL) {}
+  private constructor(private upstream: URL) {}
 
   static async start(url: string): Promise<Proxy> {
     const proxy = new Proxy(new URL(url));
@@ -46,6 +46,11 @@ export class Proxy {
     const link = [...this.links][Math.floor(Math.random() * this.links.size)];
     if (link) this.cut(link);
     return link !== undefined;
+  }
+
+  /** Sends new connections to another server, as a load balancer would. */
+  redirect(url: string): void {
+    this.upstream = new URL(url);
   }
 
   /** While deaf, it accepts new connections and passes nothing on. */

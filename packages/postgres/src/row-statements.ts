@@ -45,6 +45,10 @@ function listType({ type }: Column): string {
   return type.dbType === undefined || /\(|^char/i.test(type.dbType) ? castType(type) : type.dbType;
 }
 
+function listCast(column: Column | undefined): string {
+  return column && isNativeArray(column.type) ? `::${listType(column)}` : '';
+}
+
 export class PostgresRowStatements extends RowStatements {
   protected readonly shareLock = ' FOR KEY SHARE';
 
@@ -58,8 +62,12 @@ export class PostgresRowStatements extends RowStatements {
     // An existing column may be GENERATED ALWAYS.
     const overriding = batch.columns.some((column) => column.identity) ? 'OVERRIDING SYSTEM VALUE ' : '';
     if (!usesArrays(batch, parameters)) return overriding + super.insertedRows(batch, parameters);
-    const given = this.givenRows(batch.table, this.transpose(batch.columns, batch.rows), 'given', parameters);
-    return `${overriding}SELECT ${hasLists(batch) ? given.columns.join(', ') : '*'} FROM ${given.source}`;
+    // In a select list the arrays are read in step, where FROM would first copy each to a store.
+    const columns = this.transpose(batch.columns, batch.rows).map(({ column, values }) => {
+      const array = this.typed(batch.table, column, parameters.add(formatArray(values)));
+      return `unnest(${array})${listCast(column)}`;
+    });
+    return `${overriding}SELECT ${columns.join(', ')}`;
   }
 
   protected override matching(match: AnyMatch, parameters: Parameters, qualifier?: string): string {
@@ -88,10 +96,7 @@ export class PostgresRowStatements extends RowStatements {
     const names = columns.map((_, index) => `column${index + 1}`);
     return {
       source: `unnest(${arrays.join(', ')}) AS ${alias} (${names.join(', ')})`,
-      columns: columns.map(({ column }, index) => {
-        const cast = column && isNativeArray(column.type) ? `::${listType(column)}` : '';
-        return `${alias}.${names[index]}${cast}`;
-      }),
+      columns: columns.map(({ column }, index) => `${alias}.${names[index]}${listCast(column)}`),
     };
   }
 

@@ -3,6 +3,8 @@ import type Sqlite from 'better-sqlite3';
 import { SqliteCursor } from './cursor';
 import { hasHugeNumber, makeNatural, narrowIntegers } from './result-values';
 
+const MOST_ARGUMENTS = 4096;
+
 interface Prepared {
   readonly statement: Sqlite.Statement;
   /** Absent when the statement gives no rows. */
@@ -13,6 +15,12 @@ interface Prepared {
 
 function namesOf(statement: Sqlite.Statement): string[] {
   return statement.columns().map(({ name }) => name);
+}
+
+/** Arguments are bound faster than an array's elements. A user's own values stay in theirs, where none can pass for a list. */
+function write(prepared: Sqlite.Statement, { parameters, natural }: Statement): number {
+  const spreads = !natural && parameters.length <= MOST_ARGUMENTS;
+  return (spreads ? prepared.run(...parameters) : prepared.run(parameters)).changes;
 }
 
 /** One open SQLite connection, with its prepared statements. */
@@ -30,7 +38,7 @@ export class Handle {
       reusable && !statement.natural ? this.cached(statement.sql) : this.prepare(statement.sql);
     // A handle cannot write while it is reading.
     if (prepared.writes && this.cursors.size > 0) this.freeCursors();
-    if (!prepared.columns) return emptyResult(prepared.statement.run(statement.parameters).changes);
+    if (!prepared.columns) return emptyResult(write(prepared.statement, statement));
     const rows = this.read(prepared, statement.parameters);
     // SQLite prepares a statement again when its tables change, and `*` may then mean other columns.
     if (rows.length > 0 && rows[0].length !== prepared.columns.length)

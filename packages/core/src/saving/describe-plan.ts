@@ -38,7 +38,7 @@ export interface SavePlan {
 export function describePlan(changeSet: ChangeSet, capabilities: WriteCapabilities): SavePlan {
   const rows = buildRows(changeSet.model, changeSet.changes.filter(isWritten));
   const plan = planWrites(rows, capabilities);
-  const reservations = reservationsFor(rows, capabilities).filter(({ pending }) => pending.length > 0);
+  const reservations = reservationsFor(plan.turns, capabilities).filter(({ pending }) => pending.length > 0);
   const steps = [
     ...describeReads(changeSet),
     ...reservations.map(({ table, column, pending }): PlanStep => {

@@ -3,6 +3,7 @@ import type { Session } from '../sql/driver';
 import type { Change } from '../tracking/changes/change';
 import type { ChangeSet } from '../tracking/changes/change-set';
 import { validateChanges } from '../tracking/changes/validate-changes';
+import { only } from '../tracking/collections';
 import { explainConstraint } from './execution/explain-constraint';
 import { probeOptionalRows, readBack, revealBlindRows } from './execution/read-rows';
 import { reserveKeys } from './execution/reserve-keys';
@@ -43,13 +44,13 @@ export async function writeChanges(
   if (deletes || completed) validateChanges(changeSet);
   await guardByFilters(scope, session, changeSet);
 
-  const changes = changeSet.changes.filter(isWritten);
+  const changes = only(changeSet.changes, isWritten);
   const rows = buildRows(model, changes);
   await probeOptionalRows(writer, session, rows);
   await requireVacantRows(model, writer, session, changes, rows);
   await revealBlindRows(writer, session, rows);
   const plan = planWrites(rows, writer.capabilities);
-  await reserveKeys(model, writer, session, rows);
+  await reserveKeys(model, writer, session, plan.turns);
   await chooseSpares(writer, session, plan.spares, rows);
   try {
     await runSteps(writer, session, plan.steps, commitsLater);
@@ -61,7 +62,7 @@ export async function writeChanges(
     model,
     writer,
     session,
-    changes.filter(({ action }) => action !== 'delete'),
+    only(changes, ({ action }) => action !== 'delete'),
   );
   return { changes, rows };
 }

@@ -29,17 +29,24 @@ export function append<K, V>(map: Map<K, V[]>, key: K, value: V): void {
   else map.set(key, [value]);
 }
 
-/** `Map.groupBy`, which Node 20 lacks. */
+/** `Map.groupBy`, which Node 20 lacks. Values tend to come in long runs of one key, which are copied whole. */
 export function groupBy<K, V>(values: Iterable<V>, keyOf: (value: V) => K): Map<K, V[]> {
+  const list = Array.isArray(values) ? (values as V[]) : [...values];
   const groups = new Map<K, V[]>();
-  let lastKey: K | undefined;
-  let group: V[] | undefined;
-  (Array.isArray(values) ? (values as V[]) : [...values]).forEach((value) => {
-    const key = keyOf(value);
-    if (!group || key !== lastKey) group = ensure(groups, (lastKey = key), newList<V>);
-    group.push(value);
-  });
+  let key = list.length > 0 ? keyOf(list[0]) : undefined;
+  for (let start = 0, end = 0; start < list.length; start = end) {
+    const runKey = key as K;
+    while (++end < list.length && (key = keyOf(list[end])) === runKey);
+    const group = groups.get(runKey);
+    if (!group) groups.set(runKey, list.slice(start, end));
+    else for (let index = start; index < end; index++) group.push(list[index]);
+  }
   return groups;
+}
+
+/** `filter` for a list that usually passes whole, which it then gives back as it is. */
+export function only<T>(list: readonly T[], test: (value: T) => boolean): readonly T[] {
+  return list.every(test) ? list : list.filter(test);
 }
 
 export function newList<T>(): T[] {

@@ -42,7 +42,7 @@ export async function revealBlindRows(
   rows: readonly RowWrite[],
 ): Promise<void> {
   for (const [layout, members] of groupBy(blindRows(rows, writer.capabilities), (row) => row.layout)) {
-    const places = constraintsOn(members[0]).reduce(union, NO_PLACES);
+    const places = constraintsOn(layout).reduce(union, NO_PLACES);
     const found = await readByKey(
       writer,
       session,

@@ -3,6 +3,7 @@ import type { Session } from '../../sql/driver';
 import type { KeyRequest, RowWriter, WriteCapabilities } from '../../sql/row-writer';
 import { isPending, type PendingValue } from '../../tracking/changes/cell';
 import { groupBy } from '../../tracking/collections';
+import type { Plan } from '../plan/plan';
 import type { RowWrite } from '../plan/row-write';
 
 export interface Reservation {
@@ -13,17 +14,17 @@ export interface Reservation {
 }
 
 /** The values to draw before anything is written, and the given numbers that counters must pass. */
-export function reservationsFor(rows: readonly RowWrite[], capabilities: WriteCapabilities): Reservation[] {
+export function reservationsFor(turns: Plan['turns'], capabilities: WriteCapabilities): Reservation[] {
   const reservations: Reservation[] = [];
-  const byTable = [...groupBy(rows, (row) => row.layout)].sort(([a], [b]) => a.rank - b.rank);
-  for (const [{ table }, tableRows] of byTable) {
+  const byTable = [...groupBy(turns, (rows) => rows[0].layout)].sort(([a], [b]) => a.rank - b.rank);
+  for (const [{ table }, tableTurns] of byTable) {
     table.columns.forEach((column, place) => {
       const numbered =
         column.sequence !== undefined || (column.identity === true && capabilities.reservesIdentities);
       if (!numbered && column.defaultSql === undefined) return;
       const pending: PendingValue[] = [];
       let highestGiven: number | bigint | undefined;
-      tableRows.forEach(({ action, after, set }) => {
+      const note = ({ action, after, set }: RowWrite): void => {
         const cell = after[place];
         if (isPending(cell)) {
           if (cell.column === column) pending.push(cell);
@@ -31,7 +32,8 @@ export function reservationsFor(rows: readonly RowWrite[], capabilities: WriteCa
           const written = action === 'insert' || set.includes(place);
           if (written && (highestGiven === undefined || cell > highestGiven)) highestGiven = cell;
         }
-      });
+      };
+      for (const rows of tableTurns) rows.forEach(note);
       if (pending.length > 0 || highestGiven !== undefined)
         reservations.push({ table, column, pending, highestGiven });
     });
@@ -43,9 +45,9 @@ export async function reserveKeys(
   model: TableModel,
   writer: RowWriter,
   session: Session,
-  rows: readonly RowWrite[],
+  turns: Plan['turns'],
 ): Promise<void> {
-  const reservations = reservationsFor(rows, writer.capabilities);
+  const reservations = reservationsFor(turns, writer.capabilities);
   if (reservations.length === 0) return;
   const requests = reservations.map(({ table, column, pending }): KeyRequest => {
     const { sequence } = column;

@@ -52,10 +52,10 @@ export async function runSteps(
 }
 
 function toWriteBatch({ layout, action, rows, places, sparse, generates, unchecked }: Batch): WriteBatch {
-  const { table, key, identity } = layout;
+  const { table, key, identityColumn } = layout;
   const columns = columnsAt(layout, places);
   if (action === 'insert') {
-    const generate = generates ? table.columns[identity as number] : undefined;
+    const generate = generates ? identityColumn : undefined;
     return {
       kind: 'insert',
       table,

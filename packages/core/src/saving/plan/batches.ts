@@ -35,10 +35,21 @@ export function toBatches(rows: readonly RowWrite[], settings: BatchSettings): B
   const written = rows
     .filter((row) => action === 'delete' || row.set.length + row.increment.length > 0)
     .sort(byKey);
-  const matchOf = (row: RowWrite): string =>
-    `${row.tokens.join()};${row.increment.join()};${row.mayBeMissing}`;
-  return [...groupBy(written, matchOf).values()].flatMap((alike) => {
-    const shapes = [...groupBy(alike, (row) => row.set.join()).values()];
+  return [
+    ...groupBy(
+      written,
+      namer(
+        sameMatch,
+        ({ tokens, increment, mayBeMissing }) => `${tokens.join()};${increment.join()};${mayBeMissing}`,
+      ),
+    ).values(),
+  ].flatMap((alike) => {
+    const shapes = [
+      ...groupBy(
+        alike,
+        namer(sameSet, ({ set }) => set.join()),
+      ).values(),
+    ];
     if (shapes.length <= MOST_SHAPES) return shapes.map((members) => batch(members, members[0].set));
     return [
       batch(
@@ -50,10 +61,39 @@ export function toBatches(rows: readonly RowWrite[], settings: BatchSettings): B
   });
 }
 
+/** Names a row's shape, and spares the work for a row that is like the one before. */
+function namer(
+  alike: (left: RowWrite, right: RowWrite) => boolean,
+  nameOf: (row: RowWrite) => string,
+): (row: RowWrite) => string {
+  let last: RowWrite | undefined;
+  let name = '';
+  return (row) => (last && alike(last, row) ? name : (name = nameOf((last = row))));
+}
+
+function sameMatch(left: RowWrite, right: RowWrite): boolean {
+  return (
+    left.mayBeMissing === right.mayBeMissing &&
+    samePlaces(left.tokens, right.tokens) &&
+    samePlaces(left.increment, right.increment)
+  );
+}
+
+function sameSet(left: RowWrite, right: RowWrite): boolean {
+  return samePlaces(left.set, right.set);
+}
+
+function samePlaces(left: readonly number[], right: readonly number[]): boolean {
+  return (
+    left === right || (left.length === right.length && left.every((place, index) => place === right[index]))
+  );
+}
+
 /** Saves that lock rows in the same order seldom deadlock. */
 function byKey(left: RowWrite, right: RowWrite): number {
   for (const place of left.layout.key) {
-    const [a, b] = [left.before[place] ?? 0, right.before[place] ?? 0];
+    const a = left.before[place] ?? 0;
+    const b = right.before[place] ?? 0;
     if (a !== b && !isPending(a) && !isPending(b)) return a < b ? -1 : 1;
   }
   return 0;

@@ -17,7 +17,7 @@ export class RowCutter {
   ) {}
 
   row(node: number): RowWrite {
-    return this.rewritten.get(node) ?? this.rows[node];
+    return (this.rewritten.size > 0 && this.rewritten.get(node)) || this.rows[node];
   }
 
   /** An update goes first that moves the values away. It also checks the tokens, and locks the row. */

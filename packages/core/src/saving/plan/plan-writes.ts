@@ -1,5 +1,5 @@
 import type { WriteCapabilities } from '../../sql/row-writer';
-import { groupBy } from '../../tracking/collections';
+import { cached, groupBy } from '../../tracking/collections';
 import { toBatches } from './batches';
 import { RowCutter } from './cut-rows';
 import { componentsOf } from './graph';
@@ -7,6 +7,7 @@ import { type Group, sortGroups } from './groups';
 import type { Batch, Plan, Step } from './plan';
 import type { RowWrite } from './row-write';
 import { schedule, unsatisfiable } from './schedule';
+import type { TableLayout } from './table-layout';
 import { RowGraph, type Tie } from './ties';
 
 /**
@@ -14,7 +15,7 @@ import { RowGraph, type Tie } from './ties';
  * references: tables are sorted first, and rows are compared only where tables depend on each other.
  */
 export function planWrites(rows: readonly RowWrite[], capabilities: WriteCapabilities): Plan {
-  const plan: Plan = { steps: [], cuts: [], spares: [] };
+  const plan: Plan = { steps: [], turns: [], cuts: [], spares: [] };
   for (const { groups, tangled } of sortGroups(rows, capabilities)) {
     if (!tangled) {
       planGroup(plan, groups[0]);
@@ -34,11 +35,6 @@ export function planWrites(rows: readonly RowWrite[], capabilities: WriteCapabil
 
 /** The rows whose unknown values could decide the order, with the columns to read. */
 export function blindRows(rows: readonly RowWrite[], capabilities: WriteCapabilities): RowWrite[] {
-  const isBlind = (row: RowWrite): boolean =>
-    row.action !== 'insert' &&
-    constraintsOn(row).some(
-      (places) => row.touches(places) && places.some((place) => row.before[place] === undefined),
-    );
   if (!rows.some(isBlind)) return [];
   return sortGroups(rows, capabilities).flatMap(({ groups, tangled }) => {
     const members = tangled ? groups.flatMap((group) => group.rows) : [];
@@ -47,11 +43,21 @@ export function blindRows(rows: readonly RowWrite[], capabilities: WriteCapabili
   });
 }
 
-export function constraintsOn({ layout }: RowWrite): (readonly number[])[] {
-  return [...layout.references.map(({ places }) => places), ...layout.uniques.map(({ inputs }) => inputs)];
+function isBlind(row: RowWrite): boolean {
+  if (row.action === 'insert') return false;
+  for (const places of constraintsOn(row.layout)) {
+    for (const place of places) if (row.before[place] === undefined && row.touches(places)) return true;
+  }
+  return false;
 }
 
+export const constraintsOn = cached(({ references, uniques }: TableLayout): (readonly number[])[] => [
+  ...references.map(({ places }) => places),
+  ...uniques.map(({ inputs }) => inputs),
+]);
+
 function planGroup(plan: Plan, { rows, generates }: Group): void {
+  plan.turns.push(rows);
   for (const batch of toBatches(rows, { purpose: 'write', generates, unchecked: false }))
     plan.steps.push(write(batch));
 }
@@ -64,6 +70,7 @@ function planTangle(
   capabilities: WriteCapabilities,
 ): void {
   const { turns, turnOf, breaches } = schedule(graph, groups, ties, capabilities);
+  for (const nodes of turns) plan.turns.push(nodes.map((node) => graph.rows[node]));
   const suspends = capabilities.cycles === 'suspendedChecks';
   const cutter = new RowCutter(graph.rows, plan.spares);
   const tangle = [...new Set(groups.map((group) => group.layout))];
@@ -75,8 +82,9 @@ function planTangle(
 
   for (const { tie, remedy, pairs } of breaches) {
     const { method, dangles } = remedy;
-    for (const pair of pairs) {
-      const [earlier, later] = [tie.earlier[pair], tie.later[pair]];
+    pairs.forEach((pair) => {
+      const earlier = tie.earlier[pair];
+      const later = tie.later[pair];
       if (method === 'park') cutter.park(earlier, remedy);
       if (method === 'withhold') cutter.withhold(later, remedy);
       if (method === 'cascade') cascaded.add(earlier);
@@ -86,7 +94,7 @@ function planTangle(
         first = Math.min(first, dangles ? 0 : turnOf[later]);
         last = Math.max(last, turnOf[earlier]);
       }
-    }
+    });
     plan.cuts.push({
       kind: tie.kind,
       layout: tie.layout,

@@ -80,6 +80,8 @@ export class SpareValue extends PendingValue {
 
 export interface Plan {
   readonly steps: Step[];
+  /** The planner's input, in the order of writing. Keys drawn in this order fill an index from its end. */
+  readonly turns: (readonly RowWrite[])[];
   readonly cuts: Cut[];
   readonly spares: SpareValue[];
 }

@@ -41,9 +41,9 @@ export class RowWrite {
 
   /** The row's own identity value, while the database has yet to give it. */
   get pendingIdentity(): PendingValue | undefined {
-    const { identity, table } = this.layout;
+    const { identity, identityColumn } = this.layout;
     const cell = identity === undefined ? undefined : this.after[identity];
-    return isPending(cell) && cell.column === table.columns[identity as number] ? cell : undefined;
+    return isPending(cell) && cell.column === identityColumn ? cell : undefined;
   }
 
   touches(places: readonly number[]): boolean {
@@ -53,13 +53,18 @@ export class RowWrite {
   }
 
   copy(): RowWrite {
-    return Object.assign(new RowWrite(this.layout, this.action, this.before, this.after, this.origin), this, {
-      after: this.after.slice(),
-    });
+    const copy = new RowWrite(this.layout, this.action, this.before, this.after.slice(), this.origin);
+    copy.set = this.set;
+    copy.repointed = this.repointed;
+    copy.tokens = this.tokens;
+    copy.increment = this.increment;
+    copy.mayBeMissing = this.mayBeMissing;
+    return copy;
   }
 }
 
 export function union(left: readonly number[], right: readonly number[]): readonly number[] {
+  if (left.length === 0) return right;
   const added = right.filter((place) => !left.includes(place));
   return added.length === 0 ? left : [...left, ...added].sort((a, b) => a - b);
 }

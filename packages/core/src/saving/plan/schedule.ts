@@ -2,7 +2,7 @@ import { ValidationError } from '../../errors/errors';
 import { describeTable } from '../../model/table-model';
 import type { WriteCapabilities } from '../../sql/row-writer';
 import { problemWith } from '../../tracking/changes/change';
-import { groupBy } from '../../tracking/collections';
+import { groupBy, only } from '../../tracking/collections';
 import { findCycle, layer } from './graph';
 import type { Group } from './groups';
 import type { Remedy, TieKind } from './plan';
@@ -39,6 +39,9 @@ export function schedule(
   const costOf = (tie: Tie): number => remedies.get(tie)?.cost ?? Infinity;
   const rank = rankGroups(groups, ties, costOf);
   const count = graph.rows.length;
+  const rankOf = new Int32Array(count);
+  let start = 0;
+  for (const group of graph.groups) rankOf.fill(rank.get(group) ?? -1, start, (start += group.rows.length));
   // An insert writes its rows in order, so a row may follow its principal in the same statement.
   const sortable = (tie: Tie): boolean =>
     tie.kind === 'reference' && tie.from === tie.to && tie.to.action === 'insert' && !tie.handedOver;
@@ -46,12 +49,8 @@ export function schedule(
     Number(!sortable(tie) && (rank.get(tie.from) as number) >= (rank.get(tie.to) as number));
 
   const arrange = (order: Int32Array, rounds: Int32Array): Schedule => {
-    const sequence = completeOrder(order, count);
-    const members = sequence.filter((node) => rank.has(graph.groupOf[node]));
-    const slots = groupBy(
-      members,
-      (node) => rounds[node] * rank.size + (rank.get(graph.groupOf[node]) as number),
-    );
+    const members = only(completeOrder(order, count), (node) => rankOf[node] >= 0);
+    const slots = groupBy(members, (node) => rounds[node] * rank.size + rankOf[node]);
     const turns = [...slots].sort(([a], [b]) => a - b).map(([, nodes]) => nodes);
     const turnOf = new Int32Array(count);
     const placeOf = new Int32Array(count);
@@ -81,7 +80,10 @@ export function schedule(
     levels = layer(count, firm, weightOf);
     if (levels.order.length < count) throw unsatisfiable(graph, findCycle(firm, levels));
   }
-  const fewest = arrange(layer(count, ties.filter(sortable), weightOf).order, levels.rounds);
+  // Rows that were given in a working order keep it, and so get their keys in it.
+  const chains = ties.filter(sortable);
+  const given = chains.every(({ earlier, later }) => earlier.every((node, pair) => node < later[pair]));
+  const fewest = arrange(given ? new Int32Array() : layer(count, chains, weightOf).order, levels.rounds);
   const isFree = ({ remedy }: Breach): boolean =>
     remedy.method === 'together' && capabilities.cycles === 'singleStatement';
   if (fewest.breaches.every(isFree)) return fewest;
@@ -115,11 +117,11 @@ function rankGroups(
 
 /** The rows that a ring held up come last, as they were given. */
 function completeOrder(order: Int32Array, count: number): number[] {
-  const sequence = Array.from(order);
-  if (order.length === count) return sequence;
+  const sequence = new Array<number>(count);
   const placed = new Uint8Array(count);
-  for (const node of order) placed[node] = 1;
-  for (let node = 0; node < count; node++) if (!placed[node]) sequence.push(node);
+  let length = 0;
+  for (; length < order.length; length++) placed[(sequence[length] = order[length])] = 1;
+  for (let node = 0; length < count; node++) if (!placed[node]) sequence[length++] = node;
   return sequence;
 }
 

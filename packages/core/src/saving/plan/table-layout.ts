@@ -10,6 +10,7 @@ export interface TableLayout {
   readonly placeOf: (column: string) => number;
   readonly key: readonly number[];
   readonly identity: number | undefined;
+  readonly identityColumn: Column | undefined;
   readonly references: ReferenceLayout[];
   readonly referencedBy: ReferenceLayout[];
   /** The primary key included. */
@@ -90,6 +91,7 @@ function layOutTable(table: Table, rank: number): TableLayout {
     placeOf,
     key: table.primaryKey?.columns.map(placeOf) ?? [],
     identity: where((column) => column.identity === true).at(0),
+    identityColumn: table.columns.find((column) => column.identity),
     references: [],
     referencedBy: [],
     uniques: uniques.map(({ columns, where: condition }) => ({

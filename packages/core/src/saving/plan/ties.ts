@@ -33,22 +33,23 @@ type Constraint = Pick<Tie, 'kind' | 'layout' | 'places' | 'reference'>;
 
 /** The rows of a tangled component, numbered, and what ties them. */
 export class RowGraph {
-  readonly rows: RowWrite[] = [];
-  readonly groupOf: Group[] = [];
+  /** Group after group. */
+  readonly rows: readonly RowWrite[];
+  readonly groupOf: readonly Group[];
   readonly ties: Tie[] = [];
-  private readonly byTable: Map<TableLayout, number[]>;
+  private readonly byTable = new Map<TableLayout, number[]>();
 
   constructor(
-    groups: readonly Group[],
+    readonly groups: readonly Group[],
     private readonly capabilities: WriteCapabilities,
   ) {
-    for (const group of groups) {
-      for (const row of group.rows) {
-        this.rows.push(row);
-        this.groupOf.push(group);
-      }
+    this.rows = concatenated(groups.map(({ rows }) => rows));
+    this.groupOf = concatenated(groups.map((group) => new Array<Group>(group.rows.length).fill(group)));
+    let next = 0;
+    for (const { layout, rows } of groups) {
+      const nodes = rows.map(() => next++);
+      this.byTable.set(layout, this.byTable.get(layout)?.concat(nodes) ?? nodes);
     }
-    this.byTable = groupBy(this.rows.keys(), (node) => this.rows[node].layout);
     for (const [layout, nodes] of this.byTable) {
       for (const reference of layout.references) this.tieReferences(reference, nodes);
       if (groups.every((group) => group.layout !== layout || group.action === 'insert')) continue;
@@ -69,20 +70,21 @@ export class RowGraph {
     const rowByRow = this.capabilities.cycles === 'suspendedChecks';
     const seesItself = !rowByRow || principalPlaces.every((place) => principal.key.includes(place));
 
-    for (const node of dependents) {
+    if (providers.size + withdrawers.size === 0) return;
+    dependents.forEach((node) => {
       const row = this.rows[node];
-      if (!row.touches(places)) continue;
+      if (!row.touches(places)) return;
       const wanted = providers.size > 0 ? tokenAt(row.after, places) : undefined;
       const provider = providers.get(wanted);
       if (provider !== undefined && !(provider === node && seesItself)) {
-        addReference(provider, node, withdrawers.has(wanted));
+        addReference(provider, node, withdrawers.size > 0 && withdrawers.has(wanted));
       }
       const held = withdrawers.size > 0 ? tokenAt(row.before, places) : undefined;
-      const withdrawer = withdrawers.get(held);
+      const withdrawer = held === undefined ? held : withdrawers.get(held);
       if (withdrawer !== undefined && (withdrawer !== node || rowByRow)) {
         addRelease(node, withdrawer, providers.has(held));
       }
-    }
+    });
   }
 
   private tieUniques(layout: TableLayout, { places, where }: UniqueLayout, nodes: readonly number[]): void {
@@ -119,32 +121,41 @@ export class RowGraph {
   ): Record<'takers' | 'freers', Map<CellToken | undefined, number>> {
     const takers = new Map<CellToken | undefined, number>();
     const freers = new Map<CellToken | undefined, number>();
-    for (const node of nodes) {
+    nodes.forEach((node) => {
       const { action, before, after } = this.rows[node];
       const held = action === 'insert' ? undefined : tokenOf(before);
       const taken = action === 'delete' ? undefined : tokenOf(after);
-      if (held === taken) continue;
+      if (held === taken) return;
       if (held !== undefined) freers.set(held, node);
       if (taken !== undefined) takers.set(taken, node);
-    }
+    });
     return { takers, freers };
   }
 
   private collector(constraint: Constraint): (earlier: number, later: number, handedOver: boolean) => void {
     const byLater = new Map<Group, Tie[]>();
-    return (earlier, later, handedOver) => {
-      const [from, to] = [this.groupOf[earlier], this.groupOf[later]];
+    const tieBetween = (from: Group, to: Group, handedOver: boolean): Tie => {
       const candidates = ensure(byLater, to, newList<Tie>);
-      let tie = candidates.find(
-        (candidate) => candidate.from === from && candidate.handedOver === handedOver,
-      );
-      if (!tie) {
-        tie = { ...constraint, handedOver, from, to, earlier: [], later: [] };
-        candidates.push(tie);
-        this.ties.push(tie);
-      }
+      const known = candidates.find((tie) => tie.from === from && tie.handedOver === handedOver);
+      if (known) return known;
+      const { kind, layout, places, reference } = constraint;
+      const made: Tie = { kind, layout, places, reference, handedOver, from, to, earlier: [], later: [] };
+      candidates.push(made);
+      this.ties.push(made);
+      return made;
+    };
+    let tie: Tie | undefined;
+    return (earlier, later, handedOver) => {
+      const from = this.groupOf[earlier];
+      const to = this.groupOf[later];
+      if (tie?.from !== from || tie.to !== to || tie.handedOver !== handedOver)
+        tie = tieBetween(from, to, handedOver);
       tie.earlier.push(earlier);
       tie.later.push(later);
     };
   }
+}
+
+function concatenated<T>(lists: readonly (readonly T[])[]): T[] {
+  return ([] as T[]).concat(...lists);
 }

@@ -1,6 +1,6 @@
 import type { Stored } from '../../values/value-type';
 import type { Statement } from '../driver';
-import type { Encoder } from '../wire/wire-encoders';
+import { type Encoder, unchanged } from '../wire/wire-encoders';
 
 /** Collects the parameters of one statement, in the order of its text. */
 export class Parameters {
@@ -18,12 +18,14 @@ export class Parameters {
   addRows(encoders: readonly Encoder[], rows: readonly (readonly Stored[])[]): string {
     const { values, numbered } = this;
     let position = values.length;
-    for (const row of rows) {
-      for (let index = 0; index < encoders.length; index++) {
-        const stored = row[index];
-        values.push(stored === null ? null : encoders[index](stored));
+    const width = encoders.length;
+    values.length += rows.length * width;
+    encoders.forEach((encode, index) => {
+      for (let row = 0, at = position + index; row < rows.length; row++, at += width) {
+        const stored = rows[row][index];
+        values[at] = stored === null || encode === unchanged ? stored : encode(stored);
       }
-    }
+    });
     if (numbered)
       return rows.map(() => `(${encoders.map(() => numbered(++position)).join(', ')})`).join(', ');
     const tuple = `(${encoders.map(() => '?').join(', ')})`;

@@ -6,6 +6,7 @@ import {
   type Property,
   type Relationship,
 } from '../../model/entity-model';
+import { newList } from '../collections';
 import { classOf, hasGeneratedKey, typeWithin } from '../entity-class';
 import { type Entry, noneRelated, type Related } from '../entry';
 import { readNavigation } from '../members';
@@ -125,19 +126,19 @@ export class NavigationScanner {
   ): void {
     // Compared as changes, so that another object for the same row is no difference.
     const left = original.length > 0 ? this.allKnown(navigation, original) : undefined;
-    const stayed: Change[] = [];
+    const stayed = left && newList<Change>();
     for (let position = 0; position < current.length; position++) {
       const value = current[position];
       const member = this.resolve(owner, navigation, value);
       if (!member) continue;
       if (navigation.position) this.place(owner, navigation, member, position);
-      if (left?.has(member)) stayed.push(member);
+      if (left?.has(member)) stayed?.push(member);
       else if (navigation.kind === 'manyToMany')
         this.pairEdits.push({ navigation, owner, member, joined: true });
       else this.claim(member, navigation, owner);
     }
     if (!left) return;
-    for (const member of stayed) left.delete(member);
+    for (const member of stayed ?? []) left.delete(member);
     for (const member of left) {
       if (!member) continue;
       if (navigation.kind === 'manyToMany') this.pairEdits.push({ navigation, owner, member, joined: false });

@@ -8,6 +8,8 @@ export type * from './sql/driver';
 export type * from './sql/migration-dialect';
 export type * from './sql/row-writer';
 export type * from './values/value-type';
+export { connectionsOf, type DatabaseConnections } from './context/database-parts';
+export { createCodec } from './values/create-codec';
 export { decimalFromText, normalizeDecimal } from './values/decimal-text';
 export { jsonToStored, parseJson, storedToJson, storedToJsonText } from './values/json-form';
 export {

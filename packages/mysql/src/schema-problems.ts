@@ -2,6 +2,7 @@ import {
   columnsIn,
   keysAndIndexes,
   limitProblems,
+  type Index,
   type SchemaLimits,
   type SchemaProblem,
   type Table,
@@ -26,14 +27,15 @@ const LIMITS: SchemaLimits = {
   nameProblem,
 };
 
-/** The server adds an index for each foreign key whose columns start none. */
-function indexCount(table: Table): number {
+/** The server adds an index for each foreign key whose columns start none, and names it after the key. */
+export function impliedIndexes(table: Table): Index[] {
   const indexes = keysAndIndexes(table).map(({ columns }) => columns);
-  const longestFirst = table.foreignKeys.map(({ columns }) => columns).sort((a, b) => b.length - a.length);
-  for (const columns of longestFirst) {
-    if (!indexes.some((index) => columns.every((name, part) => index[part] === name))) indexes.push(columns);
-  }
-  return indexes.length;
+  const longestFirst = table.foreignKeys.toSorted((a, b) => b.columns.length - a.columns.length);
+  return longestFirst.flatMap(({ name, columns }) => {
+    if (indexes.some((index) => columns.every((column, part) => index[part] === column))) return [];
+    indexes.push(columns);
+    return { name, columns, unique: false };
+  });
 }
 
 /** Takes a table with its stored lengths. */
@@ -43,7 +45,7 @@ export function tableProblems(table: Table): SchemaProblem[] {
     problems.set([code, ...(columns ?? [])].join('\0'), { code, message, table, columns });
   };
 
-  const indexes = indexCount(table);
+  const indexes = keysAndIndexes(table).length + impliedIndexes(table).length;
   if (indexes > MAX_INDEXES) {
     report(
       'tooManyIndexes',

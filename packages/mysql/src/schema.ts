@@ -35,6 +35,10 @@ function liveId(table: TableName, foldsCase: unknown): string {
   return foldsCase ? tableKey(table).toLowerCase() : tableKey(table);
 }
 
+export function filterColumn(index: Pick<Index, 'name'>): string {
+  return derivedName(`${index.name}_filter`);
+}
+
 /** The pieces take tables from `withStoredLengths`, since a column's length depends on the rest of the model. */
 export class MysqlSchema extends BaseSchema {
   readonly transactional = false;
@@ -139,10 +143,10 @@ export class MysqlSchema extends BaseSchema {
    * There are no filtered indexes. A unique one gains a hidden column that is null outside the filter, and
    * rows with a null never conflict. Any other simply covers all rows.
    */
-  private indexElements(table: Table, index: Index): string[] {
+  indexElements(table: Table, index: Index): string[] {
     const head = `${index.unique ? 'UNIQUE ' : ''}INDEX ${this.spelling.quote(index.name)}`;
     if (!index.unique || !index.where) return [`${head} (${this.nameList(index.columns)})`];
-    const flag = derivedName(`${index.name}_filter`);
+    const flag = filterColumn(index);
     const value = `CASE WHEN ${this.spelling.rowExpression(index.where, table)} THEN 1 END`;
     return [
       `${this.spelling.quote(flag)} TINYINT GENERATED ALWAYS AS (${value}) VIRTUAL INVISIBLE`,

@@ -9,7 +9,7 @@ export type SettingValues = Record<string, string | number>;
  * The mode is replaced and not added to, since others change how SQL is read. It refuses what does not fit,
  * and lets a key be 0.
  */
-const SETTINGS: SettingValues = {
+export const SETTINGS: SettingValues = {
   time_zone: '+00:00',
   sql_mode: 'NO_AUTO_VALUE_ON_ZERO,STRICT_ALL_TABLES,ERROR_FOR_DIVISION_BY_ZERO,NO_ENGINE_SUBSTITUTION',
   autocommit: 1,

@@ -15,11 +15,13 @@ import { columnType } from './column-types';
 const DRAWN_GAP = 10_000;
 
 /** The sequence that a column's default names, for one that the column does not own. */
-const DEFAULT_SEQUENCE = `SELECT d.refobjid::regclass FROM pg_attribute c
+export function defaultSequence(table: string, column: string): string {
+  return `SELECT d.refobjid::regclass FROM pg_attribute c
   JOIN pg_attrdef a ON a.adrelid = c.attrelid AND a.adnum = c.attnum
   JOIN pg_depend d ON d.classid = 'pg_attrdef'::regclass AND d.objid = a.oid AND d.refclassid = 'pg_class'::regclass
   JOIN pg_sequence s ON s.seqrelid = d.refobjid
-  WHERE c.attrelid = $1::regclass AND c.attname = $2`;
+  WHERE c.attrelid = ${table}::regclass AND c.attname = ${column}`;
+}
 
 export function numbered(position: number): string {
   return `$${position}`;
@@ -111,7 +113,7 @@ export class PostgresKeySource {
 
   private async findSequence(session: Session, { table, column }: KeyRequest): Promise<void> {
     const { rows } = await session.execute({
-      sql: DEFAULT_SEQUENCE,
+      sql: defaultSequence('$1', '$2'),
       parameters: [this.spelling.tableName(table), column.name],
     });
     if (rows.length === 1) this.unownedSequences.set(tableKey(table), rows[0][0] as string);

@@ -26,7 +26,7 @@ const LIMITS: SchemaLimits = {
 };
 
 /** `sqlite_sequence` cannot be created by name. It comes with the first AUTOINCREMENT table, and stays. */
-const MAKE_COUNTERS = [
+export const MAKE_COUNTERS = [
   'CREATE TABLE keyweave_first_counter (id INTEGER PRIMARY KEY AUTOINCREMENT)',
   'DROP TABLE keyweave_first_counter',
 ];

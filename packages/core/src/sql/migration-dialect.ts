@@ -11,11 +11,13 @@ import type {
 } from '../model/table-model';
 import type { Stored, ValueType } from '../values/value-type';
 import type { Session } from './driver';
-import type { Expression } from './tree/expression';
 
 /** What migrations and scaffolding need of one database. A service that does neither never loads it. */
 export interface MigrationDialect {
   readonly inspector: SchemaInspector;
+  readonly editor: SchemaEditor;
+  readonly values: ValueSyntax;
+  readonly control: MigrationControl;
 }
 
 export interface LiveColumn extends Column {
@@ -83,7 +85,7 @@ export interface Changed<T> {
   readonly after: T;
 }
 
-/** What cannot be altered in place is both dropped and added. */
+/** What cannot be altered in place is both dropped and added. Computed columns go first, and come last. */
 export interface TableChange extends Changed<Table> {
   readonly droppedColumns: readonly Column[];
   readonly addedColumns: readonly Column[];
@@ -127,6 +129,8 @@ export interface SchemaEditor {
    * - `nothing`: nor their other settings, nor the index that serves it.
    */
   readonly foreignKeysAllow: 'anything' | 'allButTypes' | 'nothing';
+  /** Whether a counter moves past the numbers that rows are given, with no `raiseCounter`. */
+  readonly countersFollowRows: boolean;
   /** The tables as they are created, with the lengths, checks and indexes that the driver adds by itself. */
   physical(model: TableModel): TableModel;
   change(change: SchemaChange): MigrationStep[];
@@ -146,8 +150,6 @@ export interface SchemaEditor {
 export interface ValueSyntax {
   /** The present instant, for a `datetime` column. */
   readonly now: string;
-  literal(stored: Stored, type: ValueType): string;
-  expression(expression: Expression): string;
   /** A value of one type, ready for a column of another. */
   convert(value: string, from: ValueType, to: ValueType): string;
   /** Conditions, any of which marks a value that `convert` would cut, round or misread without an error. */
@@ -187,6 +189,9 @@ export interface MigrationControl {
   frame(request: LockRequest): Changed<readonly string[]>;
   /** For a script: fails, showing the message, when the query finds a row. */
   refusal(query: string, message: string): string;
-  /** Text that changes with the table's definition, and so tells whether a killed runner's last DDL took effect. */
-  fingerprint(session: Session, table: TableName): Promise<string>;
+  /**
+   * Present where DDL commits by itself: text that changes whenever the table's definition does. It tells
+   * whether the last statement of a killed runner took effect.
+   */
+  fingerprint?(session: Session, table: TableName): Promise<string>;
 }

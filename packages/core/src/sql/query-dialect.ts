@@ -1,8 +1,8 @@
 import type { RowExpression } from '../model/row-expression';
 import type { Table, TableName } from '../model/table-model';
-import type { Stored } from '../values/value-type';
+import type { Stored, ValueType } from '../values/value-type';
 import type { Session, Statement } from './driver';
-import type { ValueRows } from './tree/expression';
+import type { Expression, ValueRows } from './tree/expression';
 import type { StatementNode, Upsert } from './tree/statement';
 
 /** One value for a parameter's slot, and rows for that of an `inList`. */
@@ -20,6 +20,10 @@ export interface QueryDialect {
   upsert(session: Session, upsert: Upsert): Promise<void>;
   quote(name: string): string;
   tableName(table: TableName): string;
+  /** For DDL and scripts: with no parameters, and its columns unqualified. */
+  inline(expression: Expression): string;
+  /** A value as safe text. */
+  literal(stored: Stored, type: ValueType): string;
   /** For DDL: with no parameters, and only the database's own functions. */
   rowExpression(expression: RowExpression, table: Pick<Table, 'name' | 'columns'>): string;
 }

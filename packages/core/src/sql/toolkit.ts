@@ -23,6 +23,9 @@ export { derivedName, tableKey } from './ddl/names';
 export { keysAndIndexes, limitProblems, type SchemaLimits } from './ddl/schema-limits';
 export type { SqlSpelling } from './ddl/sql-spelling';
 export { SEQUENCE_COLUMN } from './ddl/table-definitions';
+export { BaseEditor, type Current } from './migrating/base-editor';
+export { constraintsOf, signatureOf } from './migrating/constraints';
+export { numberMisfits, PLAIN_NUMBER } from './migrating/number-misfits';
 export { LiveCatalog, selectRows, type TableDraft } from './migrating/live-catalog';
 export { BaseRowWriter } from './writing/base-row-writer';
 export {

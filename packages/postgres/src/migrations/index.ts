@@ -1,7 +1,17 @@
 import type { MigrationDialect } from '@keyweave/core/driver';
 import type { PostgresQueryCompiler } from '../query-compiler';
+import { PostgresSchema } from '../schema';
+import { PostgresControl } from './control';
+import { PostgresEditor } from './editor';
 import { PostgresInspector } from './inspector';
+import { convert, misfits } from './values';
 
 export function postgresMigrations(queries: PostgresQueryCompiler): MigrationDialect {
-  return { inspector: new PostgresInspector(queries) };
+  const inspector = new PostgresInspector(queries);
+  return {
+    inspector,
+    editor: new PostgresEditor(queries, new PostgresSchema(queries), inspector),
+    values: { now: "date_trunc('milliseconds', clock_timestamp())", convert, misfits },
+    control: new PostgresControl(queries),
+  };
 }

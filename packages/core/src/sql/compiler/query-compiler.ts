@@ -69,8 +69,11 @@ export abstract class QueryCompiler implements QueryDialect {
   }
 
   rowExpression(expression: RowExpression, table: Pick<Table, 'name' | 'columns'>): string {
-    const r = new Rendering(this, { qualified: false, inline: true });
-    return r.sql(rowExpressionTree(expression, table, tree.BOOLEAN)).text;
+    return this.inline(rowExpressionTree(expression, table, tree.BOOLEAN));
+  }
+
+  inline(expression: tree.Expression): string {
+    return new Rendering(this, { qualified: false, inline: true }).sql(expression).text;
   }
 
   /** `negated` tells that the caller will negate it, which may call for another plan. */

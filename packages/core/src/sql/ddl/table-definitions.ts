@@ -109,7 +109,7 @@ export abstract class TableDefinitions {
     return table.primaryKey ? [this.keyDefinition(table.primaryKey, 'PRIMARY KEY')] : [];
   }
 
-  protected defaultClause(column: Column): string | undefined {
+  defaultClause(column: Column): string | undefined {
     if (column.defaultSql !== undefined) return `DEFAULT (${column.defaultSql})`;
     if (column.default === undefined || column.default === null) return undefined;
     return `DEFAULT (${this.spelling.literal(column.default, column.type)})`;

@@ -1,0 +1,165 @@
+import {
+  describeTable,
+  sameTable,
+  type Column,
+  type Table,
+  type TableName,
+  type ValueType,
+} from '@keyweave/core/driver';
+import type { DataLoss } from '../errors';
+import { describeColumn, findColumn, findTable } from '../schema/tables';
+import { describeType, isConvertible, isNarrowing } from '../schema/type-changes';
+import type { Snapshot } from '../snapshot/snapshot';
+import type { ClassMove } from './class-moves';
+import type { Spot } from './links';
+import { partIn } from './pair-classes';
+import type { Renamer } from './renamer';
+
+/** A loss, with the thing itself under its present name. */
+export interface FoundLoss extends DataLoss {
+  readonly table?: Table;
+  readonly column?: Column;
+  readonly move?: ClassMove;
+  readonly spot?: Spot;
+}
+
+/** Finds all that a migration would not keep. What it cannot show to be carried over counts as lost. */
+export class Losses {
+  private readonly found = new Map<string, FoundLoss>();
+
+  constructor(
+    private readonly renamer: Renamer,
+    private readonly after: Snapshot,
+    private readonly moves: readonly ClassMove[],
+  ) {}
+
+  find(): FoundLoss[] {
+    const lost = this.renamer.snapshot.tables.filter((table) => !this.checkTable(table));
+    for (const move of this.moves) {
+      const { name, parts } = move.before;
+      const homes = parts.filter(({ table, row }) => row !== 'guest' && !findTable(lost, table));
+      if (!move.after && homes.length > 0) {
+        const message = `The class ${name} is gone, so its rows in ${this.tableName(homes[0].table)} would be deleted.`;
+        this.report({ kind: 'rows', subject: name, message, move });
+      }
+      if (move.after) this.checkProperties(move);
+    }
+    return [...this.found.values()];
+  }
+
+  /** False when the whole table is lost. */
+  private checkTable(table: Table): boolean {
+    const current = findTable(this.after.tables, table);
+    const users = this.moves.filter(({ before }) => partIn(before, table));
+    if (!current && !users.some(({ after }) => after)) {
+      const subject = this.tableName(table);
+      this.report({
+        kind: 'table',
+        subject,
+        message: `The table ${subject} would be dropped with its rows.`,
+        table,
+      });
+      return false;
+    }
+    for (const column of table.columns) {
+      const next = findColumn(current, column.name);
+      if (next) this.checkColumn(table, column, next, users);
+      else if (!isAccountedFor(table, column, users, current !== undefined)) this.reportDrop(table, column);
+    }
+    return true;
+  }
+
+  private checkColumn(table: Table, old: Column, current: Column, users: readonly ClassMove[]): void {
+    const subject = this.columnName(table, old.name);
+    if (current.computedSql !== undefined) {
+      const message = `The column ${subject} would be computed, in place of the values that it holds.`;
+      if (old.computedSql === undefined) this.report({ kind: 'column', subject, message });
+      return;
+    }
+    this.checkType(subject, old.type, current.type);
+    // Where classes map the column, their properties tell.
+    const mapped = users.some(({ links, added }) =>
+      [...links.map(({ after }) => after), ...added].some((spot) => isAt(spot, table, old)),
+    );
+    if (old.nullable && !current.nullable && !mapped) this.reportRequired(subject);
+  }
+
+  private checkProperties(move: ClassMove): void {
+    const subjectOf = ({ part, cell }: Spot): string =>
+      cell.json ? `${move.before.name}.${cell.property}` : this.columnName(part.table, cell.column);
+    for (const { before, after } of move.carried) this.checkType(subjectOf(before), before.type, after.type);
+    for (const { before, after } of move.links) {
+      const mayBeNull = !before.cell.required && (before.column.nullable || before.part.row === 'optional');
+      if (mayBeNull && after.cell.required && after.column.computedSql === undefined)
+        this.reportRequired(subjectOf(before));
+    }
+    for (const spot of move.abandoned) {
+      if (!spot.cell.json && (!move.deleted.includes(spot.part) || spot.column.computedSql !== undefined))
+        continue;
+      const message = `The values of ${move.before.name}.${spot.cell.property} would have no place any more.`;
+      this.report({ kind: 'column', subject: subjectOf(spot), message, move, spot });
+    }
+  }
+
+  private checkType(subject: string, from: ValueType, to: ValueType): void {
+    if (!isNarrowing(from, to)) return;
+    const message = `${subject} would go from ${describeType(from)} to ${describeType(to)}, which may not hold its values.`;
+    this.report({ kind: 'narrowing', subject, message });
+  }
+
+  private reportRequired(subject: string): void {
+    this.report({
+      kind: 'narrowing',
+      subject,
+      message: `${subject} would become required, and may hold nulls.`,
+    });
+  }
+
+  private reportDrop(table: Table, column: Column): void {
+    const subject = this.columnName(table, column.name);
+    const namesake = findColumn(
+      findTable(this.after.tables, table),
+      this.renamer.originalColumn(table, column.name),
+    );
+    const message =
+      namesake && !isConvertible(column.type, namesake.type)
+        ? `${subject} cannot be converted from ${describeType(column.type)} to ${describeType(namesake.type)}, so its values would be dropped.`
+        : `The column ${subject} would be dropped with its values.`;
+    this.report({ kind: 'column', subject, message, table, column });
+  }
+
+  private report(loss: FoundLoss): void {
+    const key = `${loss.kind} ${loss.subject}`;
+    if (!this.found.has(key)) this.found.set(key, loss);
+  }
+
+  private tableName(table: TableName): string {
+    return describeTable(this.renamer.originalTable(table));
+  }
+
+  private columnName(table: TableName, column: string): string {
+    return describeColumn(this.renamer.originalTable(table), this.renamer.originalColumn(table, column));
+  }
+}
+
+function isAt({ part, cell }: Spot, table: TableName, column: Column): boolean {
+  return cell.column === column.name && sameTable(part.table, table);
+}
+
+/** Whether a column that goes holds nothing that is not also elsewhere afterwards. */
+function isAccountedFor(
+  table: Table,
+  column: Column,
+  users: readonly ClassMove[],
+  tableStays: boolean,
+): boolean {
+  if (column.computedSql !== undefined) return true;
+  const parts = users.map(({ before }) => partIn(before, table)!);
+  if (parts.some(({ key }) => key.includes(column.name)))
+    return !tableStays && users.every(({ after, keyOrder }) => !after || keyOrder);
+  if (users.some(({ abandoned }) => abandoned.some((spot) => isAt(spot, table, column)))) return false;
+  return parts.some(
+    ({ cells, discriminator }) =>
+      discriminator?.column === column.name || cells.some((cell) => cell.column === column.name),
+  );
+}

@@ -1,0 +1,112 @@
+import {
+  describeTable,
+  storedToJson,
+  tableKey,
+  type Model,
+  type TableModel,
+  type TableName,
+  type ValueType,
+} from '@keyweave/core/driver';
+import { readTable, readType } from '../definitions/read-definitions';
+import { writeTable, writeTableName, writeType } from '../definitions/write-definitions';
+import { compact, compareText } from '../schema/plain-data';
+import { nameOf } from '../schema/tables';
+
+type EntityType = Model['entityTypes'][number];
+type Fragment = EntityType['fragments'][number];
+
+/** Where one property is kept. */
+export interface Cell {
+  readonly property: string;
+  readonly column: string;
+  /** Set when the column is a JSON object that several properties share. */
+  readonly json?: { readonly key: string; readonly type: ValueType };
+  /** Every entity of the class has a value here, though the column may be nullable for other classes. */
+  readonly required: boolean;
+}
+
+/** A fragment, by names alone. */
+export interface Part {
+  readonly table: TableName;
+  readonly row: 'required' | 'optional' | 'guest';
+  readonly key: readonly string[];
+  readonly cells: readonly Cell[];
+  /** The value is in its JSON form. */
+  readonly discriminator?: { readonly column: string; readonly value: unknown };
+  readonly presence?: string;
+}
+
+/** Where the entities of exactly one class are kept. */
+export interface Layout {
+  /** Unique in its snapshot. */
+  readonly name: string;
+  /** The key's properties, in the order of each part's key columns. */
+  readonly key: readonly string[];
+  readonly parts: readonly Part[];
+}
+
+/** All that is remembered of a model: its tables, and enough of its mapping to carry rows to another. */
+export interface Snapshot extends TableModel {
+  readonly layouts: readonly Layout[];
+}
+
+function isAlwaysThere({ nullable, owner }: EntityType['properties'][number]): boolean {
+  for (let value = owner; value; value = value.owner) if (value.nullable) return false;
+  return !nullable;
+}
+
+function partOf({ table, row, keyColumns, mappings, discriminator, presence }: Fragment): Part {
+  return compact({
+    table: nameOf(table),
+    row,
+    key: keyColumns.map(({ name }) => name),
+    cells: mappings.map(({ property, column, jsonKey }) =>
+      compact({
+        property: property.name,
+        column: column.name,
+        json:
+          jsonKey === undefined
+            ? undefined
+            : { key: jsonKey, type: readType(writeType(property.codec.type), property.name) },
+        required: row !== 'optional' && isAlwaysThere(property),
+      }),
+    ),
+    discriminator: discriminator && {
+      column: discriminator.column.name,
+      value: storedToJson(discriminator.column.type, discriminator.value),
+    },
+    presence: presence?.name,
+  });
+}
+
+function layoutsOf(model: Model): Layout[] {
+  const types = model.entityTypes.filter(
+    ({ fragments, partialOf }) =>
+      !partialOf && fragments.length > 0 && fragments.every(({ table }) => table.kind === 'table'),
+  );
+  const label = ({ name, setName }: EntityType): string =>
+    setName === undefined ? name : `${name}(${setName})`;
+  const labels = types.map(label);
+  return types.map((type, index) => {
+    const parts = type.fragments.map(partOf);
+    const shared = labels.indexOf(labels[index]) !== labels.lastIndexOf(labels[index]);
+    const places = parts.map(({ table, discriminator }) =>
+      discriminator ? `${describeTable(table)}=${JSON.stringify(discriminator.value)}` : describeTable(table),
+    );
+    const name = shared ? `${labels[index]} in ${places.join(', ')}` : labels[index];
+    return { name, key: type.key.map((property) => property.name), parts };
+  });
+}
+
+/** Views are left out, since nothing here makes them. Tables pass through their written form, to compare alike. */
+export function takeSnapshot(model: Model): Snapshot {
+  const byName = (left: TableName, right: TableName): number => compareText(tableKey(left), tableKey(right));
+  return {
+    tables: model.tables
+      .filter(({ kind }) => kind === 'table')
+      .map((table) => readTable(writeTableName(table), writeTable(table)))
+      .sort(byName),
+    sequences: model.sequences.map(nameOf).sort(byName),
+    layouts: layoutsOf(model).sort((left, right) => compareText(left.name, right.name)),
+  };
+}

@@ -1,5 +1,5 @@
-import { ConstraintError, type KeyweaveError } from '@keyweave/core';
-import { byFamily, target } from '../support';
+import { ConstraintError } from '@keyweave/core';
+import { byFamily, failureOf, target } from '../support';
 import { begin, column, connect, insert, reference, run, table, withTables } from './tables';
 
 const SECRET = 'secret-77';
@@ -26,12 +26,6 @@ beforeAll(async () => {
   await made.write(insert(teams, [['red']]));
   await made.write(insert(players, [[1, SECRET, 'red', 'back']]));
 });
-
-const failureOf = (work: Promise<unknown>) =>
-  work.then(
-    () => undefined as never,
-    (error: KeyweaveError) => error,
-  );
 
 // SQLite does not tell which foreign key failed.
 const foreignKey = target.family === 'sqlite' ? {} : { table: 'players', constraint: 'fk_players_team' };

@@ -1,4 +1,7 @@
 import { DbContext, sql } from '@keyweave/core';
+import { postgres } from '@keyweave/postgres';
+import { Pool } from 'pg';
+import { openShop } from '../faults/on-server';
 import { Customer, newCustomer } from '../faults/shop';
 import { createDatabase, failureOf, gate, target, testOn } from '../support';
 
@@ -70,6 +73,18 @@ testOn(
   );
   await database.close({ timeout: 300 });
   expect(await slow).toMatchObject({ code: expect.stringMatching(/statementTimeout|closed/) });
+});
+
+testOn('postgres')('close with a timeout turns down a wait for a pool that others have used up', async () => {
+  const { bare } = await createDatabase([Customer]);
+  const pool = new Pool({ connectionString: bare.url, max: 1 });
+  const taken = await pool.connect();
+  const database = openShop(postgres(pool));
+  const waiting = failureOf(new DbContext(database).set(Customer).count());
+  await database.close({ timeout: 20 });
+  expect(await waiting).toMatchObject({ code: 'closed' });
+  taken.release();
+  await pool.end();
 });
 
 test('await using closes the database', async () => {

@@ -31,9 +31,10 @@ export class SqliteDriver extends BaseDriver {
     return turn ? turn.then(() => new SqliteConnection(pool, writes)) : new SqliteConnection(pool, writes);
   }
 
-  protected shutDown(): Promise<void> {
+  protected async shutDown(): Promise<void> {
+    // Whoever asked for it to be opened may have given up.
+    await this.opening?.catch(() => {});
     this.pool?.close();
-    return Promise.resolve();
   }
 
   private async open(): Promise<HandlePool> {

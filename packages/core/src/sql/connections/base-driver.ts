@@ -10,9 +10,9 @@ export abstract class BaseDriver implements Driver {
   abstract readonly dialect: Dialect;
   abstract readonly endpoint: Endpoint;
   private readonly lent = new Set<BaseConnection>();
-  private awaited = 0;
+  /** The way to turn down each request that is waiting. */
+  private readonly waiting = new Set<(reason: Error) => void>();
   private closing?: Promise<void>;
-  private terminated = false;
   private onIdle?: () => void;
 
   /** A connection that is to be had at once is given as it is, which saves setting a timer. */
@@ -36,29 +36,26 @@ export abstract class BaseDriver implements Driver {
   }
 
   terminate(): void {
-    this.terminated = true;
+    for (const giveUp of this.waiting) giveUp(databaseClosed());
     for (const connection of this.lent) connection.terminate();
   }
 
+  /** A pool cannot be told to forget a request, so a connection that comes too late is given straight back. */
   private waitFor(acquired: Promise<BaseConnection>, options: ConnectOptions): Promise<Connection> {
-    this.awaited++;
     return new Promise((resolve, reject) => {
-      let wanted = true;
       const giveUp = (reason: Error): void => {
-        wanted = false;
+        endWatch();
+        this.waiting.delete(giveUp);
         reject(reason);
+        this.checkIdle();
       };
       const endWatch = watchLimits(options, this.timedOut, giveUp);
-      const onSettled = (connection?: BaseConnection): void => {
+      this.waiting.add(giveUp);
+      acquired.then((connection) => {
         endWatch();
-        this.awaited--;
-        if (!connection) return this.checkIdle();
-        this.lend(connection);
-        if (this.terminated) giveUp(databaseClosed());
-        if (wanted) resolve(connection);
+        if (this.waiting.delete(giveUp)) resolve(this.lend(connection));
         else connection.release();
-      };
-      acquired.then(onSettled, (error: Error) => (giveUp(error), onSettled()));
+      }, giveUp);
     });
   }
 
@@ -85,6 +82,6 @@ export abstract class BaseDriver implements Driver {
   };
 
   private checkIdle(): void {
-    if (this.lent.size + this.awaited === 0) this.onIdle?.();
+    if (this.lent.size + this.waiting.size === 0) this.onIdle?.();
   }
 }

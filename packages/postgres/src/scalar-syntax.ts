@@ -3,6 +3,7 @@ import {
   call,
   collate,
   infix,
+  predicate,
   ScalarSyntax,
   tree,
   type Column,
@@ -30,6 +31,12 @@ export class PostgresScalarSyntax extends ScalarSyntax {
   override literal(stored: Stored, type: ValueType): string {
     if (stored === null || !isNativeArray(type)) return super.literal(stored, type);
     return this.stringLiteral(this.encoder(type)(stored) as string);
+  }
+
+  /** With no statistics the planner would scan and hash the table each time. It cannot hash this form. */
+  override comparison(node: tree.Comparison, r: Rendering): SqlText {
+    if (!node.lookup || node.left.type.array) return super.comparison(node, r);
+    return predicate(r.sql(node.left), '=', `ANY (ARRAY[${r.sql(node.right).text}])`);
   }
 
   override stringLiteral(text: string): string {

@@ -50,6 +50,22 @@ function against({ kind, relationship, onward }: Navigation): Hop {
   return kind === 'principal' ? towardDependents(relationship) : towardPrincipal(relationship);
 }
 
+/** Without an index, one scan for each level is the best that a walk can do. */
+function isIndexed({ to }: Hop): boolean {
+  return to[0].declaringType.concreteTypes.every(({ key, fragments }) =>
+    fragments.some(({ table, keyColumns, mappings }) => {
+      const columns = to.map(
+        (property) =>
+          keyColumns[key.indexOf(property)] ??
+          mappings.find((mapping) => mapping.property === property)?.column,
+      );
+      return [table.primaryKey, ...table.alternateKeys, ...table.indexes].some(
+        (index) => index && columns.some((column) => column?.name === index.columns[0]),
+      );
+    }),
+  );
+}
+
 /** Null where the row is of a type that lacks the properties. */
 function linkOf(row: EntityRow, properties: readonly Property[]): tree.Expression[] {
   return properties.map((property) =>
@@ -81,7 +97,9 @@ export function reachableKeys(seed: Relation, hops: readonly Hop[]): tree.Select
   hops.forEach((hop, index) => {
     if (index > 0) link = valuesOf(reached, hop.from);
     const next = openHop(context, hop);
-    next.joinTo(step, 'inner', () => allEqual(next.partition, link));
+    const lookups = (): tree.Expression =>
+      tree.and(next.partition.map((value, part) => tree.lookUp(value, link[part])));
+    next.joinTo(step, 'inner', () => (isIndexed(hop) ? lookups() : allEqual(next.partition, link)));
     reached = next.row('A walk');
   });
 

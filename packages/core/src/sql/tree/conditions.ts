@@ -43,6 +43,11 @@ export function compare(operator: ComparisonOperator, left: Expression, right: E
   return { kind: 'comparison', operator, left, right, type: BOOLEAN, nullable };
 }
 
+export function lookUp(indexed: Expression, value: Expression): Expression {
+  const equality = compare('eq', indexed, value);
+  return equality.kind === 'comparison' ? { ...equality, lookup: true } : equality;
+}
+
 /** True exactly where `===` would be. Elsewhere it is false or null, so negate it with `isNotTrue`. */
 export function equals(left: Expression, right: Expression): Expression {
   if (isConstant(right, null)) return isNull(left);

@@ -71,6 +71,8 @@ export interface Comparison extends Node<'comparison'> {
   readonly operator: ComparisonOperator;
   readonly left: Expression;
   readonly right: Expression;
+  /** An equality that joins so often, to so few rows, that it must go through the index on `left`. */
+  readonly lookup?: boolean;
 }
 
 export interface Logical extends Node<'logical'> {

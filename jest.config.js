@@ -1,9 +1,12 @@
 const { availableParallelism } = require('node:os');
 const { SERVERS, chosenDatabases, urlOf } = require('./scripts/lib/servers');
-const { runDirectory, runName } = require('./scripts/lib/test-run');
+const { runDirectory } = require('./scripts/lib/test-run');
 
 // A zone behind UTC with daylight saving shows up code that leans on local time.
 process.env.TZ = 'America/New_York';
+
+// What differs from run to run stays out of the projects' settings, which are the key of jest's cache.
+process.env.KEYWEAVE_TEST_DIRECTORY = runDirectory();
 
 const shared = {
   transform: { '\\.ts$': ['ts-jest', { tsconfig: '<rootDir>/tsconfig.test.json' }] },
@@ -28,7 +31,7 @@ function integrationProject(name) {
       ...(name === 'sqlite' ? [] : ['\\.once\\.test\\.ts$']),
     ],
     setupFilesAfterEnv: ['<rootDir>/integration-tests/support/setup.ts'],
-    globals: { KEYWEAVE_TARGET: { name, url, run: runName(), directory: runDirectory() } },
+    globals: { KEYWEAVE_TARGET: { name, url } },
   };
 }
 

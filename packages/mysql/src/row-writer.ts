@@ -88,7 +88,8 @@ export class MysqlRowWriter extends BaseRowWriter {
   protected limits(batch: AnyBatch): BatchLimits {
     const bytes = Math.min(MAX_BYTES, this.server().maxPacket);
     if (batch.kind === 'update' && updatesFromJson(batch)) return { rows: Infinity, bytes };
-    const width = parametersPerRow(batch);
+    const uniform = batch.kind === 'update' && !variesByRow(batch);
+    const width = uniform ? batch.key.length + batch.tokens.length : parametersPerRow(batch);
     // A CASE sends a row's key again for each column.
     const repeats = batch.kind === 'update' ? batch.set.length + 1 : 1;
     return { rows: Math.min(this.mostRows(batch), MAX_PARAMETERS / width), bytes: bytes / repeats };

@@ -182,6 +182,14 @@ test('the wait for a connection ends at the pool timeout or a signal, and loses 
   expect(await bare.count('notes')).toBe(1);
 });
 
+testOn('sqlite')('a queue that moves too slowly is a poolTimeout, not a failure to connect', async () => {
+  const { database } = openDatabase((await createDatabase([Note])).bare, [Note], { poolTimeout: 200 });
+  await eventually(() => new DbContext(database).set(Note).count());
+  const hog = async () => void Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 50);
+  const outcomes = await Promise.allSettled(Array.from({ length: 20 }, () => database.transaction(hog)));
+  expect(outcomes.at(-1)).toMatchObject({ reason: { code: 'poolTimeout' } });
+});
+
 test.each([
   [{ poolTimeout: -1 }, 'poolTimeout'],
   [{ statementTimeout: '5s' }, 'statementTimeout'],

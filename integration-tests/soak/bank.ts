@@ -48,6 +48,7 @@ const EXPECTED = new Set([
   'connectionFailed',
   'connectionLost',
   'deadlock',
+  'poolTimeout',
   'transactionAborted',
 ]);
 
@@ -102,15 +103,13 @@ export class Bank {
     const copies = new Uint8Array(this.tickets);
     const keys = new Set<number>();
     let rows = 0;
-    const ledger = db
-      .set(Transfer)
-      .select((t) => ({
-        id: t.id,
-        ticket: t.ticket,
-        amount: t.amount,
-        source: t.source.id,
-        target: t.target.id,
-      }));
+    const ledger = db.set(Transfer).select((t) => ({
+      id: t.id,
+      ticket: t.ticket,
+      amount: t.amount,
+      source: t.source.id,
+      target: t.target.id,
+    }));
     for await (const { id, ticket, amount, source, target } of ledger.stream()) {
       balances[source] -= amount;
       balances[target] += amount;

@@ -12,6 +12,7 @@ export abstract class BaseDriver implements Driver {
   private readonly lent = new Set<BaseConnection>();
   /** The way to turn down each request that is waiting. */
   private readonly waiting = new Set<(reason: Error) => void>();
+  private lendings = 0;
   private closing?: Promise<void>;
   private onIdle?: () => void;
 
@@ -49,7 +50,8 @@ export abstract class BaseDriver implements Driver {
         reject(reason);
         this.checkIdle();
       };
-      const endWatch = watchLimits(options, this.timedOut, giveUp);
+      const { lendings } = this;
+      const endWatch = watchLimits(options, (timeoutMs) => this.timedOut(timeoutMs, lendings), giveUp);
       this.waiting.add(giveUp);
       acquired.then((connection) => {
         endWatch();
@@ -59,8 +61,9 @@ export abstract class BaseDriver implements Driver {
     });
   }
 
-  private readonly timedOut = (timeoutMs: number): KeyweaveError => {
-    if (this.lent.size === 0) {
+  /** The server is to blame only when nobody had a connection during the whole wait. */
+  private timedOut(timeoutMs: number, lendingsBefore: number): KeyweaveError {
+    if (this.lent.size === 0 && this.lendings === lendingsBefore) {
       return connectionFailed(this.endpoint, new Error(`it did not answer within ${timeoutMs} ms`));
     }
     return new ConnectionError(
@@ -68,9 +71,10 @@ export abstract class BaseDriver implements Driver {
       `No connection to ${describeEndpoint(this.endpoint)} came free within ${timeoutMs} ms, with ` +
         `${this.lent.size} in use. Enlarge the pool, or look for transactions and streams left open.`,
     );
-  };
+  }
 
   private lend(connection: BaseConnection): Connection {
+    this.lendings++;
     this.lent.add(connection);
     connection.onReleased = this.released;
     return connection;

@@ -22,6 +22,7 @@ class Keeper {
   name = '';
   @Collection(() => Animal, { nullable: true, orderBy: 'name' }) animals?: Animal[];
   @Reference(() => Mammal, { nullable: true }) favourite?: Related<Mammal> | null;
+  @Column({ nullable: true }) favouriteId: number | null = null;
 }
 
 @Abstract()
@@ -77,6 +78,8 @@ class Tag {
   @Collection(() => Animal) animals?: Animal[];
 }
 
+const CLASSES = [Animal, Mammal, Dog, Guide, Cat, Bird];
+
 const STORAGE: Record<string, (model: ModelBuilder) => unknown> = {
   TPH: (model) => model.entity(Animal).inheritance('tph'),
   'TPH with JSON': (model) => model.entity(Animal).inheritance('tph', { json: 'details' }),
@@ -94,7 +97,7 @@ const names = (animals: readonly { name: string }[]) => animals.map(({ name }) =
 
 describe.each(Object.entries(STORAGE))('one domain stored as %s', (_title, configure) => {
   async function zoo() {
-    const opened = await createDatabase([Animal, Mammal, Dog, Guide, Cat, Bird], { configure });
+    const opened = await createDatabase(CLASSES, { configure });
     const tag = make(Tag, { label: 'loud' });
     const tweety = make(Bird, {
       name: 'tweety',
@@ -135,8 +138,12 @@ describe.each(Object.entries(STORAGE))('one domain stored as %s', (_title, confi
     return { ...opened, animals, rex, bess, tom, tweety };
   }
 
+  /** For the tests that write nothing. */
+  let shared: Awaited<ReturnType<typeof zoo>>;
+  beforeAll(async () => void (shared = await zoo()));
+
   test('loads each row as its own class, with all its values', async () => {
-    const { animals, bess, rex, tom, tweety } = await zoo();
+    const { animals, bess, rex, tom, tweety } = shared;
     const unloaded = {
       keeper: undefined,
       meals: undefined,
@@ -151,7 +158,7 @@ describe.each(Object.entries(STORAGE))('one domain stored as %s', (_title, confi
   });
 
   test('finds one object by any of its classes, and none by another', async () => {
-    const { context, bess } = await zoo();
+    const { context, bess } = shared;
     expect(await context().set(Cat).find(bess.id)).toBeNull();
     const db = context();
     const found = await db.set(Animal).find(bess.id);
@@ -161,7 +168,7 @@ describe.each(Object.entries(STORAGE))('one domain stored as %s', (_title, confi
   });
 
   test('narrows, filters, sorts and pages on any property', async () => {
-    const { context, animals } = await zoo();
+    const { context, animals } = shared;
     expect(names(await animals().ofType(Mammal).toArray())).toEqual(['bess', 'rex', 'tom']);
     expect(names(await animals().ofType(Dog).where({ tricks: 2 }).toArray())).toEqual(['rex']);
     expect(
@@ -201,7 +208,7 @@ describe.each(Object.entries(STORAGE))('one domain stored as %s', (_title, confi
   });
 
   test('aggregates and projects', async () => {
-    const { context } = await zoo();
+    const { context } = shared;
     expect(
       await context()
         .set(Mammal)
@@ -225,7 +232,7 @@ describe.each(Object.entries(STORAGE))('one domain stored as %s', (_title, confi
   });
 
   test('includes to and from the hierarchy', async () => {
-    const { context } = await zoo();
+    const { context } = shared;
     const keeper = await context().set(Keeper).include('animals.meals').include('favourite').single();
     expect(keeper.animals.map(({ name, meals }) => [name, meals.length])).toEqual([
       ['rex', 1],
@@ -255,6 +262,103 @@ describe.each(Object.entries(STORAGE))('one domain stored as %s', (_title, confi
     expect([meal.animal.constructor, meal.animal.keeper?.name]).toEqual([Cat, 'Ann']);
   });
 
+  test('[H13] includes and loads the navigations of subtypes from the base', async () => {
+    const { context, animals } = shared;
+    const [bess, rex, tom] = await animals().include(Dog, 'toys').include(Cat, 'prey.tags').toArray();
+    expect([bess, rex, tom]).toMatchObject([
+      { toys: [] },
+      { toys: [{ label: 'ball' }] },
+      { prey: { name: 'tweety', tags: [{ label: 'loud' }] } },
+    ]);
+
+    const db = context();
+    const keeper = await db.load(await db.set(Keeper).single(), 'animals.keeper');
+    expect(keeper.animals.map((animal) => animal.keeper)).toEqual([keeper, keeper, keeper]);
+  });
+
+  test('streams, and pages by cursor', async () => {
+    const { animals } = shared;
+    const streamed: unknown[] = [];
+    for await (const animal of animals().stream()) streamed.push(animal.constructor);
+    expect(streamed).toEqual([Guide, Dog, Cat, Bird]);
+    const { next } = await animals().page({ size: 3 });
+    expect(names((await animals().page({ size: 3, after: next! })).items)).toEqual(['tweety']);
+  });
+
+  test('refuses a duplicate and a dangling reference', async () => {
+    const { save, animals } = shared;
+    await expect(save(make(Bird, { name: 'rex' }))).rejects.toMatchObject({ kind: 'unique' });
+    await expect(save(make(Bird, { name: 'new' }), make(Meal, { animalId: 999 }))).rejects.toThrow(
+      ConstraintError,
+    );
+    expect(await animals().count()).toBe(4);
+  });
+
+  test('refuses a reference to a row of the wrong class, however it is made', async () => {
+    const { context, save, tweety } = shared;
+    const refused = { kind: 'foreignKey' };
+    await expect(save(make(Keeper, { favouriteId: tweety.id }))).rejects.toMatchObject(refused);
+    const db = context();
+    (await db.set(Keeper).single()).favourite = db.ref(Dog, tweety.id);
+    await expect(db.saveChanges()).rejects.toMatchObject(refused);
+    await expect(save(make(Keeper, { favourite: make(Dog, { id: tweety.id }) }))).rejects.toMatchObject(refused);
+    const keepers = context().set(Keeper);
+    await expect(keepers.executeUpdate({ favouriteId: tweety.id }, { all: true })).rejects.toMatchObject(refused);
+    await expect(keepers.upsert({ id: 7, name: '', favouriteId: tweety.id })).rejects.toMatchObject(refused);
+  });
+
+  test('writes no row of another class through a ref', async () => {
+    const { context, animals, tweety } = shared;
+    const [updating, deleting] = [context(), context()];
+    updating.ref(Cat, tweety.id).name = 'sylvester';
+    deleting.remove(deleting.ref(Dog, tweety.id));
+    await expect(updating.saveChanges()).rejects.toThrow(ConcurrencyError);
+    await expect(deleting.saveChanges()).rejects.toThrow(ConcurrencyError);
+
+    const attaching = context();
+    const impostor = make(Cat, { id: tweety.id, name: 'tweety', version: tweety.version });
+    attaching.attach(impostor);
+    impostor.name = 'sylvester';
+    await expect(attaching.saveChanges()).rejects.toThrow(ConcurrencyError);
+    expect(names(await animals().toArray())).toContain('tweety');
+  });
+
+  test('updates and deletes through a ref to the base, and replaces an object by one of another class', async () => {
+    const { context, animals, bess, rex, tom } = await zoo();
+    const db = context();
+    db.ref(Animal, bess.id).weight = '26.00';
+    db.remove(db.ref(Animal, rex.id));
+    db.remove(await db.set(Cat).single());
+    db.add([make(Bird, { id: tom.id, name: 'tom' }), make(Cat, { name: 'rex' })]);
+    await db.saveChanges();
+    expect((await animals().toArray()).map((animal) => [animal.constructor, animal.name, animal.weight])).toEqual([
+      [Guide, 'bess', '26.00'],
+      [Cat, 'rex', '0.00'],
+      [Bird, 'tom', '0.00'],
+      [Bird, 'tweety', '0.10'],
+    ]);
+    expect(await context().set(Keeper).single()).toMatchObject({ favouriteId: null });
+  });
+
+  test('[H13] checks the token of a subtype, whichever level is written', async () => {
+    const unversioned = await createDatabase(CLASSES, {
+      configure(model) {
+        configure(model);
+        model.entity(Animal).notMapped('version');
+        model.entity(Dog).concurrencyCheck('tricks');
+      },
+    });
+    await unversioned.save(make(Guide));
+    const [first, second, third] = [0, 1, 2].map(() => unversioned.context());
+    (await first.set(Guide).single()).tricks++;
+    (await second.set(Guide).single()).name = 'late';
+    third.remove(await third.set(Animal).single());
+    await first.saveChanges();
+    await expect(second.saveChanges()).rejects.toThrow(ConcurrencyError);
+    await expect(third.saveChanges()).rejects.toThrow(ConcurrencyError);
+    expect(await unversioned.context().set(Guide).single()).toMatchObject({ name: '', tricks: 1 });
+  });
+
   test('updates at every level, and saves nothing when nothing changed', async () => {
     const { context, bess: before } = await zoo();
     const db = context();
@@ -277,15 +381,6 @@ describe.each(Object.entries(STORAGE))('one domain stored as %s', (_title, confi
     await expect(updating.saveChanges()).rejects.toThrow(ConcurrencyError);
     await expect(deleting.saveChanges()).rejects.toThrow(ConcurrencyError);
     expect((await context().set(Guide).single()).legs).toBe(4);
-  });
-
-  test('refuses a duplicate and a dangling reference', async () => {
-    const { save, animals } = await zoo();
-    await expect(save(make(Bird, { name: 'rex' }))).rejects.toMatchObject({ kind: 'unique' });
-    await expect(save(make(Bird, { name: 'new' }), make(Meal, { animalId: 999 }))).rejects.toThrow(
-      ConstraintError,
-    );
-    expect(await animals().count()).toBe(4);
   });
 
   test('cascades and clears through rows that are not loaded', async () => {
@@ -319,7 +414,7 @@ describe.each(Object.entries(STORAGE))('one domain stored as %s', (_title, confi
     for (const { name } of database.model.tables) expect([name, await bare.count(name)]).toEqual([name, 0]);
   });
 
-  test('updates and deletes in bulk', async () => {
+  test('[H13] updates and deletes in bulk', async () => {
     const { context, animals } = await zoo();
     expect(
       await context().set(Dog).where({ tricks: 2 }).executeUpdate({ weight: '1.00', legs: 2, tricks: 3 }),

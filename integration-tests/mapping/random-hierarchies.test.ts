@@ -65,6 +65,39 @@ async function readAll(db: DbContext, kinds: readonly Kind[]): Promise<Instance[
   return all.sort((left, right) => Number(left.serial) - Number(right.serial));
 }
 
+/** A member, or a scalar inside it, with how to reach it on an object and on a query's stand-in alike. */
+function scalarOf({ name, shape }: Member): ((from) => unknown) | undefined {
+  if (shape in SCALARS) return (from) => from[name];
+  const inner = { reference: 'serial', guest: 'mark', columns: 'town', table: 'town', json: 'town' }[shape];
+  return inner && ((from) => from[name]?.[inner] ?? null);
+}
+
+function compare(left, right, shape: Member['shape']): number {
+  if (left === null || right === null) return Number(right === null) - Number(left === null);
+  if (shape === 'bytes') return Buffer.compare(left, right);
+  return shape === 'decimal' ? left - right : Number(left > right) - Number(left < right);
+}
+
+/** Narrows the root to a class, then filters and sorts on one of its members. */
+async function expectQueried(db: DbContext, kinds: readonly Kind[], all: readonly Instance[], draw: fc.GeneratorValue) {
+  const { entityClass, members } = kinds[draw(fc.nat) % kinds.length];
+  const member = members.filter(scalarOf).at(draw(fc.nat) % members.filter(scalarOf).length);
+  if (!member) return;
+  const read = scalarOf(member) as (from) => never;
+  const objects = all.filter((object) => object instanceof entityClass);
+  const wanted = read(objects[draw(fc.nat) % objects.length]);
+  const query = db.set(kinds[0].entityClass).ofType(entityClass);
+  const serials = (found: readonly Instance[]) => found.map(({ serial }) => serial);
+
+  const filtered = query.where((row) => (read(row) as { eq(value): never }).eq(wanted)).orderBy((row) => row.serial as never);
+  expect(serials(await filtered.toArray())).toEqual(
+    serials(objects.filter((object) => compare(read(object), wanted, member.shape) === 0)),
+  );
+  expect(serials(await query.orderBy((row) => [read(row), row.serial as never]).toArray())).toEqual(
+    serials(objects.toSorted((left, right) => compare(read(left), read(right), member.shape))),
+  );
+}
+
 test(
   'random objects of a random hierarchy read back equal and of the right classes',
   () =>
@@ -81,6 +114,7 @@ test(
             expected.map((object) => summary(kinds, object)),
           );
           expect(await db.saveChanges()).toEqual({ inserted: 0, updated: 0, deleted: 0 });
+          await expectQueried(context(), kinds, expected, draw);
           return { db, loaded };
         };
 
@@ -109,8 +143,23 @@ test(
           await db.saveChanges();
           await expectStored(loaded);
 
+          const { entityClass, members } = kinds[draw(fc.nat) % kinds.length];
+          const scalars = members.filter(({ shape }) => shape in SCALARS);
+          const values = Object.fromEntries(scalars.map((member) => [member.name, randomValue(draw, member, loaded)]));
+          if (scalars.length > 0) {
+            await context().set(entityClass).executeUpdate(values as never, { all: true });
+            for (const object of loaded.filter((each) => each instanceof entityClass))
+              Object.assign(object, values, spec.versioned && { version: Number(object.version) + 1 });
+            await expectStored(loaded);
+          }
+
           const deleting = context();
-          deleting.remove(await deleting.set(kinds[0].entityClass).toArray());
+          const [{ entityClass: root }] = kinds;
+          const way = draw(fc.constantFrom, 'loaded', 'ref', 'bulk');
+          const keyOf = ({ id, tenant, code }: Instance) => (id ?? { tenant, code }) as never;
+          if (way === 'bulk') await deleting.set(root).executeDelete({ all: true });
+          else if (way === 'ref') deleting.remove(loaded.map((object) => deleting.ref(root, keyOf(object))));
+          else deleting.remove(await deleting.set(root).toArray());
           await deleting.saveChanges();
           for (const { name } of database.model.tables)
             expect([name, await bare.count(name)]).toEqual([name, 0]);

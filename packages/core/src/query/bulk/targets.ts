@@ -1,5 +1,6 @@
 import { QueryError } from '../../errors/errors';
 import type { EntityType, Property } from '../../model/entity-model';
+import { unguardedTargets } from '../../model/unguarded-targets';
 import type { Column, Table } from '../../model/table-model';
 import type { Session } from '../../sql/driver';
 import * as tree from '../../sql/tree';
@@ -146,6 +147,7 @@ export function checkedBySave(types: readonly EntityType[], property: Property):
     for (let level: EntityType | undefined = type; level; level = level.base) {
       if (level.spreadUniques.some((properties) => properties.includes(property))) return true;
     }
+    if ([...unguardedTargets(type).keys()].some(({ foreignKey }) => foreignKey.includes(property))) return true;
     return [...type.foreignKeys, ...type.referencedBy].some(
       ({ enforcedBy, foreignKey, principalKey }) =>
         enforcedBy === 'save' && (foreignKey.includes(property) || principalKey.includes(property)),

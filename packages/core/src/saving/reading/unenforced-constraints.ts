@@ -1,17 +1,19 @@
 import { ConstraintError } from '../../errors/errors';
 import { type EntityType, isSubtype, type Property, type Relationship } from '../../model/entity-model';
 import type { Column, Table } from '../../model/table-model';
+import { unguardedTargets } from '../../model/unguarded-targets';
 import type { QueryScope } from '../../query/query-host';
 import { readStored } from '../../query/read-stored';
 import type { Session } from '../../sql/driver';
 import { type Cell, settled } from '../../tracking/changes/cell';
 import type { Change } from '../../tracking/changes/change';
+import { groupBy } from '../../tracking/collections';
 import { isUnset, readPath } from '../../tracking/members';
 import { type StoredEntity, valuesAt } from '../../tracking/snapshot';
 import { keyToken, type KeyToken } from '../../values/key-token';
 import type { Stored } from '../../values/value-type';
 
-/** Checks, after the writes and under locks, what no constraint can: keys and references that span tables. */
+/** Checks, after the writes and under locks, what no constraint can: keys and references that span tables, and a target's class. */
 export async function checkUnenforced(
   scope: QueryScope,
   session: Session,
@@ -49,6 +51,18 @@ export async function checkUnenforced(
       foreignKey,
     );
     if ((await find(principal, principalKey, keys)).length < keys.length) throw dangling(relationship);
+  }
+
+  const guarded = written.filter(({ type }) => unguardedTargets(type).size > 0);
+  for (const [type, changes] of groupBy(guarded, (change) => change.type)) {
+    for (const [relationship, target] of unguardedTargets(type)) {
+      const unseen = changes.filter(
+        (change) => pointsAnew(change, relationship) && !isKnownToBe(change.findLink(relationship)?.principal, target),
+      );
+      const keys = distinctKeys(unseen.map(({ after }) => after), relationship.foreignKey);
+      if ((await find(target, relationship.principalKey, keys)).length < keys.length)
+        throw dangling({ ...relationship, dependent: type, principal: target });
+    }
   }
 
   for (const type of scope.model.entityTypes) {
@@ -112,6 +126,10 @@ function pointsAnew(change: Change, relationship: Relationship): boolean {
   if (action === 'delete' || !type.foreignKeys.includes(relationship)) return false;
   if (change.findLink(relationship)?.principal?.action === 'insert') return false;
   return relationship.foreignKey.some(({ index }) => after[index] !== before[index]);
+}
+
+function isKnownToBe(principal: Change | null | undefined, target: EntityType): boolean {
+  return principal?.entry !== undefined && !principal.entry.unread && isSubtype(principal.type, target);
 }
 
 function distinctKeys(rows: readonly (readonly Cell[])[], properties: readonly Property[]): Stored[][] {

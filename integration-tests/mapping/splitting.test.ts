@@ -99,6 +99,15 @@ describe('[S1] an employee and their photo in one row', () => {
     ]);
   });
 
+  test('a photo that is absent is not written through a ref', async () => {
+    const { bare, context, save } = await createDatabase([Employee]);
+    await save(make(Employee, { id: 1 }));
+    const db = context();
+    db.ref(Photo, 1).caption = 'of nothing';
+    await expect(db.saveChanges()).rejects.toThrow(ConcurrencyError);
+    expect(await bare.rows('employees', 'caption')).toEqual([[null]]);
+  });
+
   test('one row version guards both', async () => {
     const { context, save } = await createDatabase([Employee]);
     await save(make(Employee, { name: 'Ann', photo: photo() }));

@@ -74,6 +74,23 @@ test('[H1] an unknown discriminator value is a clear error', async () => {
   await expect(reading).rejects.toThrow(/Animal.*discriminator|discriminator.*Animal/s);
 });
 
+test('[H1] a ref to an abstract base with one subclass is updated and deleted', async () => {
+  @Abstract()
+  class Animal {
+    id = 0;
+    name = '';
+  }
+  class Dog extends Animal {}
+  const { bare, context, save } = await createDatabase([Animal, Dog]);
+  await save(make(Dog, { id: 1 }), make(Dog, { id: 2 }));
+
+  const db = context();
+  db.ref(Animal, 1).name = 'rex';
+  db.remove(db.ref(Animal, 2));
+  await db.saveChanges();
+  expect(await bare.rows('animals', 'name')).toEqual([['rex']]);
+});
+
 test("[H1] a discriminator that is a mapped foreign key is decided by the object's class", async () => {
   class Kind {
     id = 0;

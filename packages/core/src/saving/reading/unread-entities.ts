@@ -39,10 +39,15 @@ export async function completeUnread(
   return unread.length > 0;
 }
 
+/** Not where the class may be a subclass, or where the row of an absent entity would be found all the same. */
+function keyTellsRows({ root, fragments: [main] }: EntityType): boolean {
+  return root.concreteTypes.length === 1 && main !== undefined && !main.presence;
+}
+
 function needsReading(change: Change): boolean {
   const { type, action, entry, before } = change;
   if (change.completed || (action !== 'delete' && !change.isUpdate)) return false;
-  if (entry?.unread && type.root.concreteTypes.length > 1) return true;
+  if (entry?.unread && !keyTellsRows(type)) return true;
   if (action === 'delete') {
     return type.referencedBy.some(({ principalKey }) =>
       principalKey.some(({ index }) => before[index] === undefined),

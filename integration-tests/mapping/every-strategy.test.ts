@@ -301,9 +301,13 @@ describe.each(Object.entries(STORAGE))('one domain stored as %s', (_title, confi
     const db = context();
     (await db.set(Keeper).single()).favourite = db.ref(Dog, tweety.id);
     await expect(db.saveChanges()).rejects.toMatchObject(refused);
-    await expect(save(make(Keeper, { favourite: make(Dog, { id: tweety.id }) }))).rejects.toMatchObject(refused);
+    await expect(save(make(Keeper, { favourite: make(Dog, { id: tweety.id }) }))).rejects.toMatchObject(
+      refused,
+    );
     const keepers = context().set(Keeper);
-    await expect(keepers.executeUpdate({ favouriteId: tweety.id }, { all: true })).rejects.toMatchObject(refused);
+    await expect(keepers.executeUpdate({ favouriteId: tweety.id }, { all: true })).rejects.toMatchObject(
+      refused,
+    );
     await expect(keepers.upsert({ id: 7, name: '', favouriteId: tweety.id })).rejects.toMatchObject(refused);
   });
 
@@ -331,7 +335,9 @@ describe.each(Object.entries(STORAGE))('one domain stored as %s', (_title, confi
     db.remove(await db.set(Cat).single());
     db.add([make(Bird, { id: tom.id, name: 'tom' }), make(Cat, { name: 'rex' })]);
     await db.saveChanges();
-    expect((await animals().toArray()).map((animal) => [animal.constructor, animal.name, animal.weight])).toEqual([
+    expect(
+      (await animals().toArray()).map((animal) => [animal.constructor, animal.name, animal.weight]),
+    ).toEqual([
       [Guide, 'bess', '26.00'],
       [Cat, 'rex', '0.00'],
       [Bird, 'tom', '0.00'],

@@ -79,7 +79,12 @@ function compare(left, right, shape: Member['shape']): number {
 }
 
 /** Narrows the root to a class, then filters and sorts on one of its members. */
-async function expectQueried(db: DbContext, kinds: readonly Kind[], all: readonly Instance[], draw: fc.GeneratorValue) {
+async function expectQueried(
+  db: DbContext,
+  kinds: readonly Kind[],
+  all: readonly Instance[],
+  draw: fc.GeneratorValue,
+) {
   const { entityClass, members } = kinds[draw(fc.nat) % kinds.length];
   const member = members.filter(scalarOf).at(draw(fc.nat) % members.filter(scalarOf).length);
   if (!member) return;
@@ -89,7 +94,9 @@ async function expectQueried(db: DbContext, kinds: readonly Kind[], all: readonl
   const query = db.set(kinds[0].entityClass).ofType(entityClass);
   const serials = (found: readonly Instance[]) => found.map(({ serial }) => serial);
 
-  const filtered = query.where((row) => (read(row) as { eq(value): never }).eq(wanted)).orderBy((row) => row.serial as never);
+  const filtered = query
+    .where((row) => (read(row) as { eq(value): never }).eq(wanted))
+    .orderBy((row) => row.serial as never);
   expect(serials(await filtered.toArray())).toEqual(
     serials(objects.filter((object) => compare(read(object), wanted, member.shape) === 0)),
   );
@@ -145,9 +152,13 @@ test(
 
           const { entityClass, members } = kinds[draw(fc.nat) % kinds.length];
           const scalars = members.filter(({ shape }) => shape in SCALARS);
-          const values = Object.fromEntries(scalars.map((member) => [member.name, randomValue(draw, member, loaded)]));
+          const values = Object.fromEntries(
+            scalars.map((member) => [member.name, randomValue(draw, member, loaded)]),
+          );
           if (scalars.length > 0) {
-            await context().set(entityClass).executeUpdate(values as never, { all: true });
+            await context()
+              .set(entityClass)
+              .executeUpdate(values as never, { all: true });
             for (const object of loaded.filter((each) => each instanceof entityClass))
               Object.assign(object, values, spec.versioned && { version: Number(object.version) + 1 });
             await expectStored(loaded);

@@ -339,6 +339,27 @@ test('[S6] a view is read and referenced, with a key or with none', async () => 
   await expect(db.saveChanges()).rejects.toThrow(/ShopTotal.*view/s);
 });
 
+test('[S7] a class with a further table is not taken for its subclass', async () => {
+  @Inheritance('tpt')
+  class Party {
+    id = 0;
+  }
+  @SplitTable('wages', ['wage'])
+  class Staff extends Party {
+    wage = 0;
+  }
+  class Pilot extends Staff {}
+  const { context, save } = await createDatabase([Party, Staff, Pilot]);
+  const parties = [make(Party, { id: 1 }), make(Staff, { id: 2 }), make(Pilot, { id: 3 })];
+  await save(...parties);
+  expect(
+    await context()
+      .set(Party)
+      .orderBy((p) => p.id)
+      .toArray(),
+  ).toStrictEqual(parties);
+});
+
 test.each(['tph', 'tpt', 'tpc'] as const)(
   '[S7] splitting under %s, with owned values, a composite key and a required cycle',
   async (strategy) => {

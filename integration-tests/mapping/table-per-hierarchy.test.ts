@@ -363,7 +363,10 @@ test('[H10] parallel hierarchies narrow one relationship', async () => {
     make(Shelter, { pets: [make(Pet)] }),
   );
   await expect(save(make(Dog, { shelter: make(Shelter) as Kennel }))).rejects.toThrow(ValidationError);
-  const plain = await context().set(Shelter).where((s) => s.is(Kennel).not()).single();
+  const plain = await context()
+    .set(Shelter)
+    .where((s) => s.is(Kennel).not())
+    .single();
   await expect(save(make(Dog, { shelter: make(Kennel, { id: plain.id }) }))).rejects.toThrow(ConstraintError);
 
   const db = context();

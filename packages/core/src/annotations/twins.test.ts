@@ -41,22 +41,41 @@ function domain() {
           ['check', 'named', (party) => party.name.ne('?')],
         ],
         code: [['key', { length: 8 }]],
-        name: [['column', { name: 'title' }], ['required'], ['concurrencyCheck'], ['index', { unique: true }]],
+        name: [
+          ['column', { name: 'title' }],
+          ['required'],
+          ['concurrencyCheck'],
+          ['index', { unique: true }],
+        ],
         serial: [['databaseGenerated', 'identity']],
         version: [['rowVersion']],
         draft: [['notMapped']],
         seat: [['owned', () => Address, { table: 'seats' }]],
-        sites: [['collection', () => Site, { onDelete: 'cascade' }], ['inverseProperty', 'owner']],
+        sites: [
+          ['collection', () => Site, { onDelete: 'cascade' }],
+          ['inverseProperty', 'owner'],
+        ],
       },
     ],
     [Firm, { '': [['discriminatorValue', 'F']] }],
     [Person, { '': [['table', 'humans']] }],
-    [Site, { owner: [['reference', () => Party], ['foreignKey', 'owned']], tenant: [['reference', () => Party]] }],
+    [
+      Site,
+      {
+        owner: [
+          ['reference', () => Party],
+          ['foreignKey', 'owned'],
+        ],
+        tenant: [['reference', () => Party]],
+      },
+    ],
     [Label, { '': [['partialOf', () => Firm]] }],
     [Total, { '': [['view', 'all_totals']] }],
   ];
   const each = uses.flatMap(([annotated, members]) =>
-    Object.entries(members).flatMap(([member, list]) => list.map(([twin, ...parameters]) => ({ annotated, member, twin, parameters }))),
+    Object.entries(members).flatMap(([member, list]) =>
+      list.map(([twin, ...parameters]) => ({ annotated, member, twin, parameters })),
+    ),
   );
   return { classes: uses.map(([annotated]) => annotated), each };
 }
@@ -78,7 +97,11 @@ test('every decorator has a fluent twin that gives the same model', () => {
     }),
   ];
 
-  const [left, right] = models.map((model) => [model.tables, model.entityTypes.map(fragmentsOf), model.toJSON()]);
+  const [left, right] = models.map((model) => [
+    model.tables,
+    model.entityTypes.map(fragmentsOf),
+    model.toJSON(),
+  ]);
   expect(right).toEqual(left);
   expect(new Set(fluent.each.map(({ twin }) => decoratorOf(twin)))).toEqual(
     new Set(Object.keys(decorators).filter((name) => /^[A-Z]/.test(name))),

@@ -29,12 +29,16 @@ function isUnguarded(type: EntityType, relationship: Relationship, target: Entit
   );
 }
 
-function referencedTable({ key, fragments }: EntityType, { foreignKey, principal }: Relationship): TableName | undefined {
+function referencedTable(
+  { key, fragments }: EntityType,
+  { foreignKey, principal }: Relationship,
+): TableName | undefined {
   const holds = (table: TableName): boolean =>
     principal.concreteTypes[0].fragments.some((part) => sameTable(part.table, table));
   for (const { table, row, keyColumns, mappings } of fragments) {
     const columns = foreignKey.map(
-      (part) => (keyColumns[key.indexOf(part)] ?? mappings.find(({ property }) => property === part)?.column)?.name,
+      (part) =>
+        (keyColumns[key.indexOf(part)] ?? mappings.find(({ property }) => property === part)?.column)?.name,
     );
     const constraint = table.foreignKeys.find(
       (each) =>

@@ -160,9 +160,12 @@ export class BranchRow {
       if (discriminator) return [oneOf(this.column(fragment, discriminator.column), [discriminator.value])];
       return presence ? [tree.isNotNull(this.column(fragment, presence))] : [];
     });
-    // A row in the last table implies rows in those before it.
-    const last = lasting.findLast(({ table }) => !this.branch.types.every((type) => alwaysIn(type, table)));
-    return tree.and([...tests, last && this.hasRowIn(last)]);
+    // A row in the table that the fewest types have implies rows in the others.
+    const { types } = this.branch;
+    const counts = lasting.map(({ table }) => types.filter((type) => alwaysIn(type, table)).length);
+    const fewest = Math.min(...counts);
+    const rarest = fewest < types.length ? lasting[counts.lastIndexOf(fewest)] : undefined;
+    return tree.and([...tests, rarest && this.hasRowIn(rarest)]);
   }
 
   private hasRowIn(fragment: Fragment): tree.Expression {

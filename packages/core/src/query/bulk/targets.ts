@@ -147,7 +147,8 @@ export function checkedBySave(types: readonly EntityType[], property: Property):
     for (let level: EntityType | undefined = type; level; level = level.base) {
       if (level.spreadUniques.some((properties) => properties.includes(property))) return true;
     }
-    if ([...unguardedTargets(type).keys()].some(({ foreignKey }) => foreignKey.includes(property))) return true;
+    if ([...unguardedTargets(type).keys()].some(({ foreignKey }) => foreignKey.includes(property)))
+      return true;
     return [...type.foreignKeys, ...type.referencedBy].some(
       ({ enforcedBy, foreignKey, principalKey }) =>
         enforcedBy === 'save' && (foreignKey.includes(property) || principalKey.includes(property)),

@@ -57,9 +57,13 @@ export async function checkUnenforced(
   for (const [type, changes] of groupBy(guarded, (change) => change.type)) {
     for (const [relationship, target] of unguardedTargets(type)) {
       const unseen = changes.filter(
-        (change) => pointsAnew(change, relationship) && !isKnownToBe(change.findLink(relationship)?.principal, target),
+        (change) =>
+          pointsAnew(change, relationship) && !isKnownToBe(change.findLink(relationship)?.principal, target),
       );
-      const keys = distinctKeys(unseen.map(({ after }) => after), relationship.foreignKey);
+      const keys = distinctKeys(
+        unseen.map(({ after }) => after),
+        relationship.foreignKey,
+      );
       if ((await find(target, relationship.principalKey, keys)).length < keys.length)
         throw dangling({ ...relationship, dependent: type, principal: target });
     }

@@ -90,10 +90,8 @@ export class UnionRow {
       this.slots.find(({ column, used }) => alike(column.type, type) && !arms.some((arm) => used.has(arm))) ??
       this.addSlot(values[0], type, arms.length < this.arms.length || values.some((value) => value.nullable));
     arms.forEach((arm, index) => {
-      arm.columns[slot.index] = tree.output(
-        values[index],
-        arm === this.arms[0] ? slot.column.name : undefined,
-      );
+      // A lock can make each arm a derived table, whose columns must all have different names.
+      arm.columns[slot.index] = tree.output(values[index], slot.column.name);
       slot.used.add(arm);
     });
     return slot.column;

@@ -140,7 +140,7 @@ export class DbContext {
   /** Applies a detached graph to the stored one along the paths, and resolves to the tracked root. */
   merge<T extends object>(
     entityClass: EntityClass<T>,
-    graph: Patch<T>,
+    graph: Patch<NoInfer<T>>,
     paths?: string | readonly string[],
   ): Promise<T>;
   merge<T extends object>(graph: T, paths?: string | readonly string[]): Promise<T>;

@@ -27,5 +27,9 @@ export * from './sql/compiler';
 export * as tree from './sql/tree';
 // For tools that are released with the core: the whole model follows its internals.
 export { modelOf } from './context/database-parts';
-export type { Model } from './model/entity-model';
+export type { DocumentMember, EntityType, Model, OwnedValue, Property } from './model/entity-model';
 export { looseName, namesFor, shorten } from './conventions/naming';
+export { isCollection, isSubtype } from './model/entity-model';
+export { parsePaths, type PathTree } from './context/graphs/path-tree';
+export type { Codec } from './values/codec';
+export { isPlainObject, jsonProblem } from './values/json-value';

@@ -1,0 +1,3 @@
+import { createDatabase } from './src/database.js';
+
+export default createDatabase();

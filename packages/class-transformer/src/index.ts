@@ -1,0 +1,2 @@
+export { EntityTransformer } from './entity-transformer';
+export type { Limits, ReadOptions, WriteOptions } from './options';

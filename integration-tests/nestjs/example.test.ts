@@ -21,6 +21,20 @@ async function createCustomer(name: string) {
 
 const refusal = (status: number, message: unknown) => [status, expect.objectContaining({ message })];
 
+test('its migrations make the schema of its model, and none is missing', async () => {
+  const script = `
+    import { Migrator } from '@keyweave/migrations';
+    import database from './dist/keyweave.config.js';
+    const migrator = new Migrator(database, { directory: 'migrations' });
+    console.log(JSON.stringify([await migrator.drift(), await migrator.add('missing')]));
+    await database.close();`;
+  expect(await project.node('--input-type=module', '-e', script)).toEqual({
+    code: 0,
+    stdout: '[[],null]\n',
+    stderr: '',
+  });
+});
+
 test('a customer and its addresses, which need each other, are created, read, changed and deleted', async () => {
   const { customer, path } = await createCustomer('ada');
   expect(customer.defaultAddressId).toBe(customer.addresses[0].id);

@@ -53,10 +53,14 @@ function headline(logbook: Logbook): string {
     panels,
     sections: [
       {
-        title: 'The default is nullable. Keyweave takes one call, the others steps ordered by hand.',
+        title:
+          'The default is nullable. Keyweave takes one call. The others use their fastest way: batches ordered by hand.',
         rows: rowsFor('W2-nullable'),
       },
-      { title: 'Both foreign keys are NOT NULL', rows: rowsFor('W2-required') },
+      {
+        title: 'Both foreign keys are NOT NULL. The others would need raw SQL.',
+        rows: rowsFor('W2-required'),
+      },
     ],
   });
 }

@@ -54,6 +54,8 @@ export class MysqlConnection extends BaseConnection {
   constructor(
     private readonly client: PoolConnection,
     private server: Server,
+    /** The pool is our own, and leaves a client's session as it is between two uses. */
+    private readonly keepsSession: boolean,
   ) {
     super();
     client.on('error', this.onConnectionError);
@@ -124,6 +126,13 @@ export class MysqlConnection extends BaseConnection {
       () => this.returnToPool(false),
       () => this.returnToPool(true),
     );
+  }
+
+  protected override passOn(): MysqlConnection | undefined {
+    if (!this.keepsSession || this.cursor) return undefined;
+    const next = new MysqlConnection(this.client, this.server, true);
+    this.client.off('error', this.onConnectionError);
+    return next;
   }
 
   private returnToPool(destroy: boolean): void {

@@ -54,11 +54,12 @@ export class MysqlDriver extends BaseDriver {
         pool.getConnection((error, connection) => (error ? reject(error) : resolve(connection)));
       });
       const server = this.prepared.get(client);
-      const connection = new MysqlConnection(client, server ?? this.server);
+      // A pool that resets its connections also forgets their settings.
+      const keepsSession = !borrowed && !pool.config.resetOnRelease;
+      const connection = new MysqlConnection(client, server ?? this.server, keepsSession);
       if (!server) {
         this.server = await connection.prepare(borrowed);
-        // A pool that resets its connections also forgets their settings.
-        if (!borrowed && !pool.config.resetOnRelease) this.prepared.set(client, this.server);
+        if (keepsSession) this.prepared.set(client, this.server);
       }
       return connection;
     } catch (error) {

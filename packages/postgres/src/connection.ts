@@ -27,16 +27,19 @@ export class PostgresConnection extends BaseConnection {
   private settingsToRestore?: SettingValues;
   private changedSchema = false;
 
-  constructor(private readonly client: PoolClient) {
+  constructor(
+    private readonly client: PoolClient,
+    private readonly borrowed: boolean,
+  ) {
     super();
     client.on('error', this.onConnectionError);
   }
 
   /** A client of the user's own pool goes back to it as it came. Tells whether it is behind a pooler. */
-  async prepare(borrowed: boolean, transactionPooling: boolean | undefined): Promise<boolean> {
+  async prepare(transactionPooling: boolean | undefined): Promise<boolean> {
     try {
       const { previous, pooled } = await prepareSession(this.client, transactionPooling);
-      if (borrowed && previous.length > 0) this.settingsToRestore = previous;
+      if (this.borrowed && previous.length > 0) this.settingsToRestore = previous;
       return pooled;
     } catch (error) {
       this.client.release(true);
@@ -92,6 +95,14 @@ export class PostgresConnection extends BaseConnection {
       () => this.returnToPool(false),
       () => this.returnToPool(true),
     );
+  }
+
+  protected override passOn(): PostgresConnection | undefined {
+    if (this.borrowed || this.changedSchema) return undefined;
+    const next = new PostgresConnection(this.client, false);
+    next.named = this.named;
+    this.client.off('error', this.onConnectionError);
+    return next;
   }
 
   private returnToPool(destroy: boolean): void {

@@ -75,11 +75,11 @@ export class PostgresDriver extends BaseDriver {
   protected async acquire(): Promise<BaseConnection> {
     try {
       const client = await (this.#pool ?? this.openPool()).connect();
-      const connection = new PostgresConnection(client);
+      const borrowed = isPool(this.#source);
+      const connection = new PostgresConnection(client, borrowed);
       let pooled = this.prepared.get(client);
       if (pooled === undefined) {
-        const borrowed = isPool(this.#source);
-        pooled = await connection.prepare(borrowed, this.#options.transactionPooling);
+        pooled = await connection.prepare(this.#options.transactionPooling);
         if (!borrowed) this.prepared.set(client, pooled);
       }
       if (!pooled) connection.useNamedStatements();

@@ -23,6 +23,12 @@ function write(prepared: Sqlite.Statement, { parameters, natural }: Statement): 
   return (spreads ? prepared.run(...parameters) : prepared.run(parameters)).changes;
 }
 
+function rowsOf(prepared: Sqlite.Statement, { parameters, firstOnly }: Statement): unknown[][] {
+  if (!firstOnly) return prepared.all(parameters) as unknown[][];
+  const row = prepared.get(parameters) as unknown[] | undefined;
+  return row ? [row] : [];
+}
+
 /** One open SQLite connection, with its prepared statements. */
 export class Handle {
   private readonly cache = new StatementCache<Prepared>();
@@ -39,7 +45,7 @@ export class Handle {
     // A handle cannot write while it is reading.
     if (prepared.writes && this.cursors.size > 0) this.freeCursors();
     if (!prepared.columns) return emptyResult(write(prepared.statement, statement));
-    const rows = this.read(prepared, statement.parameters);
+    const rows = this.read(prepared, statement);
     // SQLite prepares a statement again when its tables change, and `*` may then mean other columns.
     if (rows.length > 0 && rows[0].length !== prepared.columns.length)
       prepared.columns = namesOf(prepared.statement);
@@ -62,14 +68,14 @@ export class Handle {
   }
 
   /** Bigints are slow to make, so a query reads numbers, and reads again on meeting one that may be rounded. */
-  private read(prepared: Prepared, parameters: readonly unknown[]): unknown[][] {
+  private read(prepared: Prepared, statement: Statement): unknown[][] {
     if (!prepared.exactIntegers) {
-      const rows = prepared.statement.all(parameters) as unknown[][];
+      const rows = rowsOf(prepared.statement, statement);
       if (!hasHugeNumber(rows)) return rows;
       prepared.statement.safeIntegers();
       prepared.exactIntegers = true;
     }
-    return narrowIntegers(prepared.statement.all(parameters) as unknown[][]);
+    return narrowIntegers(rowsOf(prepared.statement, statement));
   }
 
   private cached(sql: string): Prepared {

@@ -11,6 +11,8 @@ export interface Statement {
    * them (numbers, booleans, dates, parsed JSON) and not in wire form.
    */
   readonly natural?: boolean;
+  /** Only its first row is wanted, so a driver may leave out any others. */
+  readonly firstOnly?: boolean;
 }
 
 export interface StatementResult {

@@ -1,5 +1,6 @@
 import type { EntityType, OwnedValue, Property } from '../model/entity-model';
 import { cached } from './collections';
+import { generate } from './generate';
 import { assignProperties, isSame, lastOf, type Members, readPath } from './members';
 import type { Snapshot } from './snapshot';
 
@@ -113,12 +114,5 @@ function compileMapper(type: EntityType, interpreted: ObjectMapper): ObjectMappe
       },
     };`;
   const scope = { properties: type.properties, create: type.create, interpreted, isSame, readPath, NONE };
-  try {
-    // eslint-disable-next-line @typescript-eslint/no-implied-eval -- names enter the source only as JSON strings.
-    const compiled = new Function(...Object.keys(scope), source) as (...values: unknown[]) => ObjectMapper;
-    return compiled(...Object.values(scope));
-  } catch (error) {
-    if ((error as Error).name === 'EvalError') return interpreted;
-    throw error;
-  }
+  return generate<ObjectMapper>(scope, source) ?? interpreted;
 }

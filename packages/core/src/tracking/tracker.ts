@@ -22,6 +22,9 @@ export class Tracker {
   private unindexed: Entry[] = [];
   /** Likewise, most inserted ones are never looked up by key. */
   private readonly unidentified: Entry[] = [];
+  /** The hierarchy of all the unidentified entries, for as long as they have come with rising numbers as keys. */
+  private rising: EntityType | undefined = undefined;
+  private highestKey = 0;
 
   entries(): Entry[] {
     return Array.from(this.byObject.values()).concat(this.unindexed);
@@ -59,6 +62,7 @@ export class Tracker {
   /** Files a stored entry under the key in its snapshot. */
   identify(entry: Entry, journal: Journal): void {
     this.unidentified.push(entry);
+    this.rising = undefined;
     if (journal.recording) this.unidentifyOnUndo(entry, journal);
   }
 
@@ -89,12 +93,13 @@ export class Tracker {
    * tracked keeps its values. Not for a type with no key.
    */
   resolve(type: EntityType, snapshot: Snapshot, ignoredFilters: IgnoredFilters = NO_FILTERS_IGNORED): Entry {
-    const identities = this.identitiesOf(type);
     const token = tokenOf(type, snapshot);
-    let entry = identities.get(token);
+    const identities = this.risesTo(type, token) ? undefined : this.identitiesOf(type);
+    let entry = identities?.get(token);
     if (!entry) {
       entry = new Entry(type, mapperOf(type).materialize(snapshot), 'stored', snapshot);
-      identities.set(token, entry);
+      if (identities) identities.set(token, entry);
+      else this.unidentified.push(entry);
       this.unindexed.push(entry);
     } else if (entry.unread) {
       complete(entry, type, snapshot);
@@ -102,6 +107,15 @@ export class Tracker {
     if (ignoredFilters !== NO_FILTERS_IGNORED)
       entry.ignoredFilters = union(entry.ignoredFilters, ignoredFilters);
     return entry;
+  }
+
+  /** A key above all that were read before is new, so a plain read of a table needs no identity map. */
+  private risesTo({ root }: EntityType, token: KeyToken): boolean {
+    if (this.identities.size > 0 || typeof token !== 'number') return false;
+    if (this.unidentified.length > 0 && (root !== this.rising || !(token > this.highestKey))) return false;
+    this.rising = root;
+    this.highestKey = token;
+    return true;
   }
 
   /** For a locking read: takes the row's current values, unless that would lose an unsaved change. */

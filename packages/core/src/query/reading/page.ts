@@ -5,7 +5,7 @@ import { limitExceeded, MAX_PAGE_SIZE, requireCount } from '../limits';
 import type { QueryHost } from '../query-host';
 import { cursorsFor } from './cursors';
 import { Outputs } from './outputs';
-import { contextFor, fetchRows, planResults, readRows } from './plan';
+import { contextFor, fetchResult, planResults, readRows } from './plan';
 import { COUNT, readSummary } from './results';
 
 export interface PageRequest {
@@ -31,7 +31,7 @@ export async function readPage(
   relation.take(size + 1);
   const plan = planResults(relation, { lock: definition.lock, outputs });
 
-  const rows = await fetchRows(host, definition, plan);
+  const { rows } = await fetchResult(host, definition, plan);
   const next = rows.length > size ? cursors.after(rows[size - 1], size) : null;
   const items = await readRows(host, definition.tracking ?? true, rows.slice(0, size), plan);
   if (request?.total === false) return { items, next };

@@ -1,4 +1,5 @@
 import { QueryError } from '../../errors/errors';
+import type { StatementResult } from '../../sql/driver';
 import type { SlotValue, Template } from '../../sql/query-dialect';
 import type * as tree from '../../sql/tree';
 import { Context, Planning } from '../binding/context';
@@ -73,11 +74,19 @@ export function requireTransaction({ inTransaction }: QueryHost, { lock, type }:
   );
 }
 
-export async function fetchRows(host: QueryHost, definition: QueryDefinition, plan: Plan): Promise<Row[]> {
+export function fetchResult(
+  host: QueryHost,
+  definition: QueryDefinition,
+  plan: Plan,
+  firstOnly: boolean = false,
+): Promise<StatementResult> {
   requireTransaction(host, definition);
-  const statement = plan.template.bind(plan.slots);
-  if (plan.rereads) await host.reader.execute(statement);
-  return (await host.reader.execute(statement)).rows;
+  const bound = plan.template.bind(plan.slots);
+  const statement = firstOnly
+    ? { sql: bound.sql, parameters: bound.parameters, reusable: bound.reusable, firstOnly }
+    : bound;
+  const result = host.reader.execute(statement);
+  return plan.rereads ? result.then(() => host.reader.execute(statement)) : result;
 }
 
 /** A promise only when further statements are needed. */
@@ -93,5 +102,6 @@ export function readRows(
 }
 
 export async function runPlan(host: QueryHost, definition: QueryDefinition, plan: Plan): Promise<unknown[]> {
-  return readRows(host, definition.tracking ?? true, await fetchRows(host, definition, plan), plan);
+  const { rows } = await fetchResult(host, definition, plan);
+  return readRows(host, definition.tracking ?? true, rows, plan);
 }

@@ -11,7 +11,7 @@ import type { QueryDefinition } from '../definition';
 import type { QueryHost } from '../query-host';
 import { rawParts } from '../raw-statement';
 import { Outputs, type Row } from './outputs';
-import { contextFor, fetchRows, planResults, readRows } from './plan';
+import { contextFor, fetchResult, planResults, readRows } from './plan';
 
 const QUERY = /^(\s|\(|--.*\n|\/\*([^*]|\*(?!\/))*\*\/)*(select|with|values|table)\b/i;
 
@@ -102,7 +102,7 @@ async function readAgainByKey(
   const keyOf = outputs.key(key);
   const plan = planResults(relation, { outputs });
   const found = new Map(
-    (await fetchRows(host, definition, plan)).map((row) => [keyToken(keyOf(row) ?? []), row]),
+    (await fetchResult(host, definition, plan)).rows.map((row) => [keyToken(keyOf(row) ?? []), row]),
   );
   const rows = keys.map((values) => found.get(keyToken(values))).filter((row) => row !== undefined);
   return readRows(host, definition.tracking ?? true, rows.slice(0, limit), plan);

@@ -11,7 +11,7 @@ import { applyStep, openQuery } from '../binding/steps';
 import type { QueryDefinition, Step } from '../definition';
 import { searchedKey } from '../key-values';
 import type { QueryHost } from '../query-host';
-import { type Plan, planResults, readRows, requireTransaction, runPlan } from './plan';
+import { fetchResult, type Plan, planResults, readRows, requireTransaction, runPlan } from './plan';
 import { planFor } from './plan-cache';
 import { planRaw, type RawPlan, readRaw, standsAlone } from './raw-entities';
 
@@ -70,7 +70,9 @@ export async function readByKey(
   const plan = planFor(host, definition, 'find', (context) => findPlan(context, definition));
   if (!values) return null;
   values.forEach((value, part) => (plan.slots[part] = value));
-  return (await runPlan(host, definition, plan))[0] ?? null;
+  const { rows } = await fetchResult(host, definition, plan, true);
+  const results = readRows(host, definition.tracking ?? true, rows, plan);
+  return (Array.isArray(results) ? results : await results)[0] ?? null;
 }
 
 function findPlan(context: Context, definition: QueryDefinition): Plan {

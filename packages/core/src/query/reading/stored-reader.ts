@@ -1,10 +1,14 @@
 import { QueryError } from '../../errors/errors';
 import type { EntityType, Property } from '../../model/entity-model';
+import { generate } from '../../tracking/generate';
 import type { Snapshot, StoredEntity } from '../../tracking/snapshot';
 import { jsonToStored, parseJson } from '../../values/json-form';
 import type { Stored } from '../../values/value-type';
 import type { EntityRow } from '../binding/bound';
 import { type Outputs, type Row, whileReading } from './outputs';
+
+/** Generating code costs about as much as reading this many rows without it. */
+const ROWS_BEFORE_COMPILING = 500;
 
 export type PropertyChoice = (property: Property) => boolean;
 
@@ -26,7 +30,7 @@ export function snapshotReader(
       : (wire: unknown): Stored => memberOf(decode(wire), jsonKey, properties[i]);
   });
   const blank: Snapshot = type.properties.map(() => undefined);
-  return (row) => {
+  const interpreted = (row: Row): Snapshot => {
     const snapshot = blank.slice();
     let i = 0;
     try {
@@ -38,6 +42,24 @@ export function snapshotReader(
       throw whileReading(`${type.name}.${properties[i].name}`, error);
     }
     return snapshot;
+  };
+
+  // Straight-line code lets each decoder be inlined. On an error, the loop runs again to name the property.
+  const compile = (): typeof interpreted | undefined => {
+    const values = blank.map(() => 'undefined');
+    indexes.forEach(
+      (index, i) => (values[index] = `(wire = row[${places[i]}]) === null ? null : decode${i}(wire)`),
+    );
+    return generate(
+      { interpreted, ...Object.fromEntries(decoders.map((decode, i) => [`decode${i}`, decode])) },
+      `return (row) => { let wire; try { return [${values.join(', ')}]; } catch { return interpreted(row); } };`,
+    );
+  };
+  let read = interpreted;
+  let rowsLeft = ROWS_BEFORE_COMPILING;
+  return (row) => {
+    if (rowsLeft > 0 && --rowsLeft === 0) read = compile() ?? interpreted;
+    return read(row);
   };
 }
 

@@ -20,6 +20,14 @@ interface OpenStream {
   failure?: KeyweaveError;
 }
 
+/** The driver, as a connection that it has lent sees it. */
+export interface Lender {
+  /** Whether the client would be of use outside its pool until the end of this turn. */
+  wantsSpare(): boolean;
+  /** `spare` is a new connection that now holds the same client. */
+  released(connection: BaseConnection, spare?: BaseConnection): void;
+}
+
 export function emptyResult(affected: number = 0): StatementResult {
   return { rows: [], columns: [], affected };
 }
@@ -37,7 +45,7 @@ function releasedError(): ConnectionError {
  */
 export abstract class BaseConnection implements Connection {
   /** Set by the driver that lends it. */
-  onReleased?: (connection: BaseConnection) => void;
+  lender?: Lender;
   /** From BEGIN until a COMMIT succeeds or a ROLLBACK is sent. */
   protected inTransaction = false;
   /** Why the connection can no longer be used. */
@@ -62,11 +70,18 @@ export abstract class BaseConnection implements Connection {
   /** Called once, when nothing is running. Never throws. */
   protected abstract giveBack(inDoubt: boolean): void | Promise<void>;
 
+  /** Called in place of `giveBack`: hands the client to a new connection, unless it has to pass through its pool. */
+  protected passOn?(): BaseConnection | undefined;
+
   /** Asks the database to stop the running statement, and settles when it has been asked. */
   protected abstract cancel(): Promise<void>;
 
   /** Closes the socket, so that the running statement fails with no word from the server. */
   protected abstract sever(): void;
+
+  get isLost(): boolean {
+    return this.lost !== undefined;
+  }
 
   execute(statement: Statement, limits?: Limits): Promise<StatementResult> {
     if (this.released) return Promise.reject(releasedError());
@@ -119,11 +134,12 @@ export abstract class BaseConnection implements Connection {
 
   private handOver(inDoubt: boolean): void {
     // A request to cancel may still be on its way to a server.
-    const returning = this.giveBack(
-      inDoubt || this.inTransaction || this.cancelled || this.lost !== undefined,
-    );
-    if (returning) void returning.then(() => this.onReleased?.(this));
-    else this.onReleased?.(this);
+    const doubtful = inDoubt || this.inTransaction || this.cancelled || this.isLost;
+    const { lender } = this;
+    const spare = !doubtful && this.passOn && lender?.wantsSpare() ? this.passOn() : undefined;
+    const returning = spare ? undefined : this.giveBack(doubtful);
+    if (returning) void returning.then(() => lender?.released(this));
+    else lender?.released(this, spare);
   }
 
   private brakes(cancels: boolean = true): Brakes {

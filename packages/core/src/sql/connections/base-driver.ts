@@ -1,9 +1,12 @@
 import { ConnectionError, type KeyweaveError } from '../../errors/errors';
 import type { Dialect } from '../dialect';
 import type { ConnectOptions, Connection, Driver, Endpoint } from '../driver';
-import type { BaseConnection } from './base-connection';
+import type { BaseConnection, Lender } from './base-connection';
 import { connectionFailed, databaseClosed, describeEndpoint } from './database-errors';
 import { throwIfAborted, watchLimits } from './interruption';
+
+/** A pool retires a client only when it gets it back. */
+const MOST_SPARES_IN_A_ROW = 100;
 
 /** Limits the wait for a connection, and knows those in use, so that `close` can wait for them. */
 export abstract class BaseDriver implements Driver {
@@ -13,6 +16,12 @@ export abstract class BaseDriver implements Driver {
   /** The way to turn down each request that is waiting. */
   private readonly waiting = new Set<(reason: Error) => void>();
   private lendings = 0;
+  /**
+   * A client that was released in this turn of the event loop. A statement that follows straight on another
+   * takes it, and so saves the pool's queue and timers. Otherwise it goes back when the turn ends.
+   */
+  private spare: BaseConnection | undefined = undefined;
+  private sparesInARow = 0;
   private closing?: Promise<void>;
   private onIdle?: () => void;
 
@@ -24,6 +33,11 @@ export abstract class BaseDriver implements Driver {
   async connect(options: ConnectOptions): Promise<Connection> {
     if (this.closing) throw databaseClosed();
     throwIfAborted(options);
+    const { spare } = this;
+    if (spare && !spare.isLost) {
+      this.spare = undefined;
+      return spare;
+    }
     const acquired = this.acquire(options);
     return 'then' in acquired ? this.waitFor(acquired, options) : this.lend(acquired);
   }
@@ -76,13 +90,26 @@ export abstract class BaseDriver implements Driver {
   private lend(connection: BaseConnection): Connection {
     this.lendings++;
     this.lent.add(connection);
-    connection.onReleased = this.released;
+    connection.lender = this.lender;
     return connection;
   }
 
-  private readonly released = (connection: BaseConnection): void => {
-    this.lent.delete(connection);
-    this.checkIdle();
+  private readonly lender: Lender = {
+    wantsSpare: () =>
+      !this.spare && !this.closing && this.waiting.size === 0 && this.sparesInARow < MOST_SPARES_IN_A_ROW,
+    released: (connection, spare) => {
+      this.lent.delete(connection);
+      this.sparesInARow = spare ? this.sparesInARow + 1 : 0;
+      if (!spare) return this.checkIdle();
+      this.lend((this.spare = spare));
+      process.nextTick(this.returnSpare);
+    },
+  };
+
+  private readonly returnSpare = (): void => {
+    // It is still the spare while it is released, so no other takes its place.
+    this.spare?.release();
+    this.spare = undefined;
   };
 
   private checkIdle(): void {

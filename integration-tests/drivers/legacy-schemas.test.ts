@@ -71,6 +71,10 @@ describe.each([1, 30])('%i required cycles on tables made by hand', (count) => {
     await expectWholeLife(await legacyShop(), count);
   });
 
+  test('with a unique index that the model does not declare', async () => {
+    await expectWholeLife(openDatabase((await legacyShop()).bare, [Customer]), count);
+  });
+
   testOn('postgres')('with identities that are GENERATED ALWAYS', async () => {
     const customers = await expectWholeLife(
       await legacyShop('integer GENERATED ALWAYS AS IDENTITY (START 100 INCREMENT 5) PRIMARY KEY'),

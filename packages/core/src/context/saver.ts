@@ -44,7 +44,7 @@ export class Saver {
     hook: keyof Interceptor,
     call: (interceptor: Interceptor) => void | Promise<void>,
   ): Promise<void> {
-    const interested = this.interceptors.filter((interceptor) => interceptor[hook]);
+    const interested = this.interceptors.filter((interceptor) => interceptor[hook] !== undefined);
     if (interested.length === 0) return;
     const { model, tracker, transactions } = this.work;
     const marker: { saver: Saver | undefined } = { saver: this };

@@ -1,5 +1,5 @@
 import { ValidationError } from '../../errors/errors';
-import { describeTable } from '../../model/table-model';
+import { type Column, describeTable } from '../../model/table-model';
 import type { Session } from '../../sql/driver';
 import type { RowWriter } from '../../sql/row-writer';
 import { settled } from '../../tracking/changes/cell';
@@ -18,6 +18,7 @@ const INTEGER_LIMITS: Partial<Record<ValueType['kind'], bigint>> = {
   long: 2n ** 53n - 1n,
   bigint: 2n ** 63n - 1n,
 };
+const ROOMY_INTEGERS = 2 ** 31 - 1;
 const DAY = 86_400_000;
 /** Inside the range of every database's timestamp types. */
 const LATE_INSTANT = Date.UTC(2037, 11, 31);
@@ -36,7 +37,9 @@ export async function chooseSpares(
     const unique = layout.uniques.some(({ places }) => places.includes(place));
     const taken = valuesInPlay(layout, place, rows);
     const candidates = await candidatesFor(writer, session, wanted[0]);
-    const unserved = [...wanted];
+    // Where values are plenty each row gets its own, since a table may have a unique index that the model lacks.
+    const shared = !unique && !isRoomy(writer, column);
+    const unserved = shared ? [wanted[0]] : [...wanted];
     while (unserved.length > 0) {
       const offered = take(candidates, unserved.length + SURPLUS, taken);
       if (offered.length === 0) throw noSpareValue(wanted[0], rows);
@@ -50,7 +53,15 @@ export async function chooseSpares(
         if (spare) spare.value = value;
       }
     }
+    if (shared) for (const spare of wanted) spare.value = wanted[0].value;
   }
+}
+
+function isRoomy(writer: RowWriter, column: Column): boolean {
+  const { kind, length = Infinity, values, array } = column.type;
+  if (values || array) return false;
+  if (kind === 'string') return length >= 8;
+  return kind === 'uuid' || (writer.integerLimit?.(column) ?? INTEGER_LIMITS[kind] ?? 0) >= ROOMY_INTEGERS;
 }
 
 /** What the save writes to the column, or to a key that the column references. */

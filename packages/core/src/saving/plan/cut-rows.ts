@@ -9,7 +9,6 @@ export class RowCutter {
   readonly parks = new Map<number, RowWrite>();
   readonly patches = new Map<number, RowWrite>();
   private readonly rewritten = new Map<number, RowWrite>();
-  private readonly sharedSpares = new Map<unknown, SpareValue>();
 
   constructor(
     private readonly rows: readonly RowWrite[],
@@ -62,8 +61,6 @@ export class RowCutter {
 
   private temporary(layout: TableLayout, place: number, { spare }: Remedy): Cell {
     if (!spare) return null;
-    const create = (): SpareValue => this.spares[this.spares.push(new SpareValue(layout, place)) - 1];
-    const unique = layout.uniques.some(({ places }) => places.includes(place));
-    return unique ? create() : ensure(this.sharedSpares, layout.table.columns[place], create);
+    return this.spares[this.spares.push(new SpareValue(layout, place)) - 1];
   }
 }

@@ -118,6 +118,8 @@ test('a bulk write that is unconditional or invalid is refused before any SQL is
     [() => one.executeUpdate((p) => ({ stock: p.stock.multiply(1.5) })), 'invalidOperand'],
     [() => one.executeUpdate(untyped({ stok: 1 })), 'unknownMember'],
     [() => one.select((p) => p.tags).executeDelete(), 'invalidQuery'],
+    [() => one.executeUpdate({ tags: [] }), 'invalidValue'],
+    [() => orders().upsert({ id: 1, customerId: 1, customer: make(Customer, { id: 2 }) }), 'invalidValue'],
     [() => one.upsert({ id: 1 }), 'invalidQuery'],
     [() => products().upsert({ code: 'A' }, { on: 'stock' }), 'invalidArgument'],
     [() => products().upsert({ name: 'x' }, { on: 'code' }), 'undefinedValue'],
@@ -173,6 +175,19 @@ test('upsert matches on the key by default, and later generated keys do not coll
       .select((o) => o.courier.name)
       .find(2),
   ).toBe('Given');
+});
+
+test('in an upsert, a reference overrides an unset foreign key, and an empty one does not', async () => {
+  const customer = make(Customer, { id: 2 });
+  await orders().upsert([
+    make(Order, { id: 1, customer, lines: [] }),
+    make(Order, { id: 2, customerId: 2, customer: untyped(null) }),
+  ]);
+  expect(await sortedIds(orders().where({ customer }))).toEqual([1, 2, 4, 5]);
+});
+
+test('a broken constraint names the class and the property', async () => {
+  await expect(products().where({ id: 1 }).executeUpdate({ code: 'B' })).rejects.toThrow('Product.code');
 });
 
 test('an upsert that conflicts on another unique key, or holds an invalid row, writes nothing', async () => {

@@ -59,18 +59,22 @@ test('forUpdate refreshes a tracked entity, and fails when a modified one is sta
   });
 });
 
-test('forUpdate keeps concurrent read-modify-writes apart', async () => {
-  const { context, database } = await createShop();
-  const takeOne = () =>
-    database.transaction(async (db) => {
-      const product = await db.set(Product).forUpdate().single({ id: 1 });
-      await setTimeout(5);
-      product.stock--;
-      await db.saveChanges();
-    });
-  await Promise.all([takeOne(), takeOne(), takeOne()]);
-  expect((await context().set(Product).find(1))?.stock).toBe(7);
-});
+test.each([1, 0])(
+  'forUpdate keeps concurrent read-modify-writes apart (%i derived tables)',
+  async (derived) => {
+    const { context, database } = await createShop();
+    const takeOne = () =>
+      database.transaction(async (db) => {
+        const locking = db.set(Product).forUpdate();
+        const product = await (derived ? locking.take(2) : locking).single({ id: 1 });
+        await setTimeout(5);
+        product.stock--;
+        await db.saveChanges();
+      });
+    await Promise.all([takeOne(), takeOne(), takeOne()]);
+    expect((await context().set(Product).find(1))?.stock).toBe(7);
+  },
+);
 
 testOn(
   'postgres',

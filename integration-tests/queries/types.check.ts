@@ -39,6 +39,15 @@ export async function resultsFollowIncludes(db: DbContext) {
   expectTypeOf((await db.load(plain, 'customer.orders')).customer.orders).toEqualTypeOf<Order[]>();
   expectTypeOf(await db.set(Order).find(1)).toEqualTypeOf<Order | null>();
 
+  const filtered = await db
+    .set(Customer)
+    .include('orders', (q) => q.take(1))
+    .include('orders.lines')
+    .single();
+  expectTypeOf(filtered.orders[0].lines).toEqualTypeOf<Line[]>();
+  // @ts-expect-error: a filtered include loads nothing below it
+  void filtered.orders[0].customer.name;
+
   let query: Query<Order> = db.set(Order);
   if (plain.id > 0) query = query.include('lines').where({ id: 1 });
   expectTypeOf(await query.page({ size: 1 })).toEqualTypeOf<Page<Order>>();
@@ -135,6 +144,8 @@ export function mistakesDoNotCompile(db: DbContext) {
   void orders.sum((o) => o.placedAt);
   // @ts-expect-error: text for a number
   void orders.executeUpdate({ priority: 'high' });
+  // @ts-expect-error: misspelt
+  void orders.executeUpdate((o) => ({ priority: 1, totl: o.total }));
   // @ts-expect-error: it may be null
   void orders.executeUpdate((o) => ({ customerId: o.priority }));
   // @ts-expect-error: misspelt

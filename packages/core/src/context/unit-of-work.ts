@@ -1,5 +1,6 @@
 import type { Model } from '../model/entity-model';
 import type { QueryHost } from '../query/query-host';
+import { explainConstraint } from '../saving/execution/explain-constraint';
 import { findStale, ShortBatch, staleError } from '../saving/execution/stale-rows';
 import { writeChanges } from '../saving/write-changes';
 import type { Dialect } from '../sql/dialect';
@@ -51,6 +52,10 @@ export class UnitOfWork implements QueryHost {
     const changeSet = new ChangeSet(this.model, new Tracker(), []);
     for (const entity of entities) changeSet.ofStored(entity).remove();
     await writeChanges(this, session, changeSet, this.inTransaction);
+  }
+
+  explain(error: unknown): unknown {
+    return explainConstraint(this.model, error, []);
   }
 
   async saveApart(session: Session, tracker: Tracker): Promise<void> {

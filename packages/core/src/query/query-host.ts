@@ -26,6 +26,8 @@ export interface QueryHost extends QueryScope {
    * objects. Each snapshot needs only its keys and foreign keys.
    */
   deleteStored(session: Session, entities: readonly StoredEntity[]): Promise<void>;
+  /** Names the classes and properties in an error about a constraint. Any other stays as it is. */
+  explain(error: unknown): unknown;
   /** Saves the changes in a tracker other than the context's own. */
   saveApart(session: Session, tracker: Tracker): Promise<void>;
 }

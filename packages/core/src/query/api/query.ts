@@ -17,6 +17,9 @@ import type {
 import type { Assignments, BulkOptions, Page, PageRequest, UpsertOptions, Values } from './options';
 import type { IncludePath, Loaded, NavigationName, TargetAt } from './paths';
 
+/** Carries an include's own includes in its type. */
+declare const PATHS: unique symbol;
+
 type ClassOf<T> = abstract new (...parameters: never[]) => T;
 
 /** One value, or an object with the parts of a composite key. A reference among them may be given as its key. */
@@ -56,12 +59,11 @@ export interface IncludeQuery<T, Paths extends string = never> extends Sequence<
     path: IncludePath<Sub, Path>,
     shape?: IncludeShape<Sub, Path, string>,
   ): this;
-  /** Carries the included paths in the type. It has no value. */
-  readonly paths?: Paths;
+  readonly [PATHS]: Paths;
 }
 
 type IncludeShape<T, Path extends string, Inner extends string> = (rows: IncludeQuery<TargetAt<T, Path>>) => {
-  readonly paths?: Inner;
+  readonly [PATHS]: Inner;
 };
 
 /** An immutable query of `T`, with the navigations along `Paths` included. Nothing is sent until a result is asked for. */
@@ -137,8 +139,8 @@ export interface Query<T, Paths extends string = never> extends Sequence<StandIn
   toSql(): SqlStatement;
 
   /** Updates the rows at once, leaving tracked objects as they are, and resolves to how many matched. */
-  executeUpdate(
-    values: Values<T> | ((row: StandIn<T>) => Assignments<T>),
+  executeUpdate<Given extends Assignments<T>>(
+    values: Values<T> | ((row: StandIn<T>) => Given & Record<Exclude<keyof Given, keyof T>, never>),
     options?: BulkOptions,
   ): Promise<number>;
   /** Deletes the rows at once, under the model's delete rules, and resolves to how many matched. */

@@ -25,6 +25,8 @@ export class Relation {
   summarized = false;
   /** The entities of an earlier statement that are joined again in this one. */
   outer = new Map<EntityRow, EntityRow>();
+  /** Not every database passes a lock on to a derived table, so that takes its own. */
+  lock: tree.Lock | undefined = undefined;
   private depth = 0;
 
   constructor(
@@ -116,7 +118,7 @@ export class Relation {
       columns.push(tree.output(expression, name));
       return tree.column(alias, { name, type: expression.type, nullable: expression.nullable });
     });
-    const select = this.select(columns, { distinct });
+    const select = this.select(columns, { distinct, lock: this.lock });
     this.frame = new Frame();
     this.frame.join('inner', tree.derived(select, alias));
     [this.offset, this.limit, this.groupBy, this.having] = [0, undefined, undefined, []];

@@ -31,6 +31,7 @@ export function openQuery(
   options: OpenOptions = {},
 ): Relation {
   const relation = openRoot(context, definition, options);
+  relation.lock = definition.lock;
   for (const step of definition.steps) applyStep(relation, step, { context, variables: NO_VARIABLES });
   return relation;
 }
@@ -44,7 +45,7 @@ export function openRoot(
   return openEntity(context, narrowestType(context, type, steps), {
     ...options,
     raw,
-    locking: options.locking ?? !!lock,
+    locking: !!lock,
   });
 }
 

@@ -1,30 +1,27 @@
 import { QueryError } from '../../errors/errors';
 import type { EntityType, Navigation, OwnedValue, Property } from '../../model/entity-model';
-import { readPath } from '../../tracking/members';
+import { isUnset, readPath } from '../../tracking/members';
 import type { Stored } from '../../values/value-type';
 import type { Bound } from '../binding/bound';
 import { findHeld, noSuchMember } from '../binding/members';
 
 const NULL: Bound = { kind: 'constant', value: null };
+/** The null of a property whose owned value is null, which even a required one may take. */
+const ABSENT: Bound = { ...NULL };
 
-/** What an object of new values says about each property, through owned values and references. It skips `undefined`. */
-export function givenValues(
-  type: EntityType,
-  values: Bound,
-  ignoredMembers?: ReadonlySet<string>,
-): Map<Property, Bound> {
+/**
+ * What an object of new values says about each property, through owned values and references. It skips
+ * `undefined`. A `whole` entity may also hold unmapped members, and navigations as its initializers left them.
+ */
+export function givenValues(type: EntityType, values: Bound, whole: boolean = false): Map<Property, Bound> {
   const given = new Map<Property, Bound>();
+  const navigations = new Map<Navigation, Bound>();
   const visit = (owner: OwnedValue | undefined, holder: Bound): void => {
     for (const [name, value] of membersOf(holder, [type.name, ...(owner?.path ?? [])].join('.'))) {
-      if (
-        isConstant(value, undefined) ||
-        (ignoredMembers && (owner?.ignoredMembers ?? ignoredMembers).has(name))
-      )
-        continue;
+      if (isConstant(value, undefined) || (whole && (owner ?? type).ignoredMembers.has(name))) continue;
       const held = findHeld(type, owner, name);
       const navigation = owner ? undefined : type.navigations.find((candidate) => candidate.name === name);
-      if (navigation)
-        for (const [property, part] of foreignKeyOf(navigation, value)) given.set(property, part);
+      if (navigation) navigations.set(navigation, value);
       else if (!held) throw noSuchMember(type, owner, name);
       else if ('codec' in held) given.set(held, value);
       else if (!isConstant(value, null)) visit(held, value);
@@ -33,11 +30,38 @@ export function givenValues(
     }
   };
   visit(undefined, values);
+  for (const [navigation, value] of navigations) {
+    const { kind, relationship } = navigation;
+    const saidElsewhere =
+      kind !== 'principal' || relationship.foreignKey.every((property) => given.has(property));
+    if (!(whole && saidElsewhere && isEmpty(value))) setForeignKey(given, navigation, value);
+  }
   return given;
 }
 
-/** The null of a property whose owned value is null, which even a required one may take. */
-const ABSENT: Bound = { ...NULL };
+function isEmpty(bound: Bound): boolean {
+  return (
+    bound.kind === 'constant' &&
+    (bound.value === null || (Array.isArray(bound.value) && bound.value.length === 0))
+  );
+}
+
+/** As in a save, a reference overrides a foreign key that is unset, and must agree with one that is not. */
+function setForeignKey(given: Map<Property, Bound>, navigation: Navigation, value: Bound): void {
+  const { declaringType: type, name } = navigation;
+  for (const [property, part] of foreignKeyOf(navigation, value)) {
+    const own = given.get(property) ?? NULL;
+    const agrees =
+      own.kind === 'constant' &&
+      (isUnset(own.value) || storedValue(type, property, own) === storedValue(type, property, part));
+    if (!agrees)
+      throw new QueryError(
+        'invalidValue',
+        `${type.name}.${name} and ${property.name} disagree. Give only one of them.`,
+      );
+    given.set(property, part);
+  }
+}
 
 function isConstant(bound: Bound, value: unknown): boolean {
   return bound.kind === 'constant' && bound.value === value;
@@ -61,8 +85,6 @@ function foreignKeyOf(
   const member = `${declaringType.name}.${name}`;
   const value = given.kind === 'constant' ? given.value : undefined;
   if (kind !== 'principal') {
-    // As an initializer leaves it.
-    if (Array.isArray(value) && value.length === 0) return [];
     throw new QueryError(
       'invalidValue',
       `${member} is stored in other rows, which a bulk write does not reach. Use saveChanges().`,

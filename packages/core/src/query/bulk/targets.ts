@@ -90,12 +90,14 @@ export function execute(host: QueryHost, nodes: readonly (tree.Update | tree.Del
     for (const statement of statements) affected += (await session.execute(statement)).affected;
     return affected;
   };
-  return statements.length === 1 ? host.write(work) : host.atomically(work);
+  return (statements.length === 1 ? host.write(work) : host.atomically(work)).catch((error: unknown) => {
+    throw host.explain(error);
+  });
 }
 
 /** The target rows, for a write that goes the way of a save. */
 export function openLocked(host: QueryHost, definition: QueryDefinition): Relation {
-  const relation = openQuery(contextFor(host, definition), definition, { locking: true });
+  const relation = openQuery(contextFor(host, definition), { ...definition, lock: lockOf(definition) });
   requireLockable(relation);
   return relation;
 }

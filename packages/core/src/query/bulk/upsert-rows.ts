@@ -96,11 +96,7 @@ export function upsertRows(
       throw new QueryError('invalidValue', `${subject} must be an instance of one of its mapped classes.`);
 
     const values = new Map<Property, Stored>();
-    for (const [property, value] of givenValues(
-      type,
-      { kind: 'constant', value: row },
-      type.ignoredMembers,
-    )) {
+    for (const [property, value] of givenValues(type, { kind: 'constant', value: row }, true)) {
       const unset = property.generated && value.kind === 'constant' && isUnset(value.value);
       if (unset || property.generated === 'computed' || property.concurrency === 'version') continue;
       values.set(property, storedValue(type, property, value));

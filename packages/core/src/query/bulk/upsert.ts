@@ -32,7 +32,13 @@ export async function upsert(
   const rows = upsertRows(host, type, Array.isArray(given) ? given : [given], on, options);
   if (rows.length === 0) return;
   const native = nativeUpserts(host, definition, rows, on);
-  if (native) return host.atomically((session) => runNative(host, session, native));
+  if (native) {
+    return host
+      .atomically((session) => runNative(host, session, native))
+      .catch((error: unknown) => {
+        throw host.explain(error);
+      });
+  }
 
   for (let attempt = 1; ; attempt++) {
     try {

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Column, Database, DbContext, Key, Reference, sql, type Related } from '@keyweave/core';
+import { Migrator, type Migration } from '@keyweave/migrations';
 import { driverFor, openShop } from '../faults/on-server';
 import { Proxy } from '../faults/proxy';
 import { Bank } from '../soak/bank';
@@ -153,6 +154,44 @@ test(
         expect(Object.entries(await bank.audit(database)).filter(([, count]) => count !== 0)).toEqual([]),
       );
     }
+  },
+  START_TIMEOUT_MS,
+);
+
+test(
+  '[M5] runners on different nodes apply each migration once, and take over from a dead one',
+  async () => {
+    const databases = (await createOnCluster('migrated')).map((driver) => openShop(driver));
+    const counted = (number: number): Migration => ({
+      format: 1,
+      up(m) {
+        m.createTable(`t${number}`, {
+          columns: [
+            { name: 'id', type: 'int', identity: true },
+            { name: 'n', type: 'int' },
+          ],
+          primaryKey: { name: `pk_t${number}`, columns: ['id'] },
+        });
+        m.insert('t1', [{ n: number }]);
+      },
+    });
+    const upTo = async (last: number) => {
+      const migrations = Object.fromEntries(
+        [1, 2, 3, 4].slice(0, last).map((number) => [`${number}_step`, counted(number)]),
+      );
+      const applied = await Promise.all(
+        databases.map((database) => new Migrator(database, { migrations }).up()),
+      );
+      return applied.flat().sort();
+    };
+    expect(await upTo(3)).toEqual(['1_step', '2_step', '3_step']);
+
+    const db = new DbContext(databases[0]);
+    await db.execute(sql`UPDATE keyweave_migrations_lock SET owner = 'dead' WHERE id = 1`);
+    expect(await upTo(4)).toEqual(['4_step']);
+    await eventually(async () =>
+      expect(await db.query(sql`SELECT n FROM t1 ORDER BY n`)).toEqual([1, 2, 3, 4].map((n) => ({ n }))),
+    );
   },
   START_TIMEOUT_MS,
 );

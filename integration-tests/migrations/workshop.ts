@@ -1,5 +1,4 @@
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import {
   introspect,
@@ -8,16 +7,10 @@ import {
   type DataLossError,
   type MigratorOptions,
 } from '@keyweave/migrations';
-import { createSandbox, failureOf, onCleanUp, openDatabase, type Sandbox } from '../support';
+import { createSandbox, failureOf, openDatabase, temporaryFolder, type Sandbox } from '../support';
 
 type Entities = Parameters<typeof openDatabase>[1];
 type ModelOptions = Parameters<typeof openDatabase>[2];
-
-export function temporaryFolder() {
-  const folder = mkdtempSync(join(tmpdir(), 'keyweave-migrations-'));
-  onCleanUp(() => rmSync(folder, { recursive: true, force: true }));
-  return folder;
-}
 
 /** A database's whole schema, in a form that does not depend on the order in which its parts were made. */
 export async function schemaOf(bare: Sandbox) {

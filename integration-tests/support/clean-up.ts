@@ -1,3 +1,7 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
 type CleanUp = () => unknown;
 
 const fileCleanUps: CleanUp[] = [];
@@ -6,6 +10,12 @@ let testCleanUps: CleanUp[] | undefined;
 /** Runs when the current test ends or, if called in `beforeAll`, when the file does. The last added runs first. */
 export function onCleanUp(cleanUp: CleanUp): void {
   (testCleanUps ?? fileCleanUps).push(cleanUp);
+}
+
+export function temporaryFolder(): string {
+  const folder = mkdtempSync(join(tmpdir(), 'keyweave-'));
+  onCleanUp(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
 }
 
 export async function runAll(cleanUps: CleanUp[]): Promise<void> {

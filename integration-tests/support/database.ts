@@ -1,4 +1,5 @@
 import { Database, DbContext, ModelError } from '@keyweave/core';
+import { temporaryFolder } from './clean-up';
 import { createSandbox, offlineDriver, type Sandbox } from './sandbox';
 
 type DatabaseOptions = ConstructorParameters<typeof Database>[0];
@@ -50,10 +51,20 @@ export function openDatabase(bare: Sandbox, entities: Entities, options: ModelOp
   };
 }
 
-/** A `Database` over a new sandbox, with its tables made. */
+/** Holds the test's model to M1: after `up`, nothing is left to add and nothing has drifted. */
+async function createByMigration({ database, bare }: TestDatabase): Promise<void> {
+  const { Migrator } = jest.requireActual<typeof import('@keyweave/migrations')>('@keyweave/migrations');
+  const migrator = new Migrator(database, { directory: temporaryFolder() });
+  await migrator.add('initial');
+  await migrator.up();
+  expect([await migrator.changes(), await migrator.drift()]).toEqual([[], []]);
+  await bare.execute('DROP TABLE IF EXISTS keyweave_migrations');
+}
+
+/** A `Database` over a new sandbox, with its tables made: by a migration when KEYWEAVE_MIGRATE is set. */
 export async function createDatabase(entities: Entities, options?: ModelOptions): Promise<TestDatabase> {
   const opened = openDatabase(await createSandbox(), entities, options);
-  await opened.database.ensureCreated();
+  await (process.env.KEYWEAVE_MIGRATE ? createByMigration(opened) : opened.database.ensureCreated());
   return opened;
 }
 

@@ -1,4 +1,4 @@
-export { onCleanUp } from './clean-up';
+export { onCleanUp, temporaryFolder } from './clean-up';
 export {
   createDatabase,
   modelError,

@@ -32,7 +32,7 @@ export const MAKE_COUNTERS = [
 ];
 
 /** SQLite ignores the case of ASCII letters in names. */
-function idOf(name: string): string {
+export function foldName(name: string): string {
   return name.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
 }
 
@@ -48,7 +48,7 @@ export class SqliteSchema extends BaseSchema {
     const seen = new Set<string>();
     return storedTables(model).flatMap((table) => {
       const problems = limitProblems(table, LIMITS);
-      const id = idOf(storedName(table));
+      const id = foldName(storedName(table));
       if (id.startsWith('sqlite_')) {
         problems.push({
           code: 'invalidName',
@@ -101,8 +101,8 @@ export class SqliteSchema extends BaseSchema {
       sql: "SELECT name FROM sqlite_schema WHERE type = 'table'",
       parameters: [],
     });
-    const live = new Set(rows.map(([name]) => idOf(name as string)));
-    return names.map((name) => ({ name, id: idOf(storedName(name)) })).filter(({ id }) => live.has(id));
+    const live = new Set(rows.map(([name]) => foldName(name as string)));
+    return names.map((name) => ({ name, id: foldName(storedName(name)) })).filter(({ id }) => live.has(id));
   }
 
   protected async references(session: Session): Promise<LiveReference[]> {
@@ -110,8 +110,8 @@ export class SqliteSchema extends BaseSchema {
     const { rows } = await session.execute({ sql, parameters: [] });
     return (rows as string[][]).map(([name, principal]) => ({
       name: '',
-      dependent: { name: { name }, id: idOf(name) },
-      principalId: idOf(principal),
+      dependent: { name: { name }, id: foldName(name) },
+      principalId: foldName(principal),
     }));
   }
 

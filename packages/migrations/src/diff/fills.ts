@@ -9,6 +9,10 @@ import {
 import { findColumn, findTable } from '../schema/tables';
 import { emptyValue } from '../schema/type-changes';
 
+export function fillsItself({ identity, sequence, defaultSql, computedSql }: Column): boolean {
+  return identity === true || (sequence ?? defaultSql ?? computedSql) !== undefined;
+}
+
 /**
  * What a generated migration gives existing rows in a new required place, in its JSON form. Nothing is made
  * up for a reference or for a unique value. `inJson` is the type of a place inside the column.
@@ -21,8 +25,7 @@ export function fillFor(
 ): unknown {
   if (inJson) return emptyValue(inJson);
   if (column.default !== undefined) return storedToJson(column.type, column.default);
-  if (column.identity || (column.sequence ?? column.defaultSql ?? column.computedSql) !== undefined)
-    return undefined;
+  if (fillsItself(column)) return undefined;
   const old = findTable(before.tables, table);
   const mustBeChosen = constraintsOf(table).some((constraint) => {
     if (constraint.kind === 'check' || !constraint.columns.includes(column.name)) return false;

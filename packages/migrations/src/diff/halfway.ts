@@ -9,11 +9,20 @@ import {
   type TableName,
 } from '@keyweave/core/driver';
 import { compact, sameData } from '../schema/plain-data';
-import { columnId, findColumn, findTable, keepConstraints, withConstraints } from '../schema/tables';
+import {
+  columnId,
+  findColumn,
+  findTable,
+  keepConstraints,
+  requireTable,
+  withConstraints,
+} from '../schema/tables';
 import { hasPrincipalKey } from '../schema/validate';
 import type { Snapshot } from '../snapshot/snapshot';
 import type { ClassMove } from './class-moves';
+import { fillsItself } from './fills';
 import type { Spot } from './links';
+import { partIn } from './pair-classes';
 
 /**
  * The schema in which rows move: the old one, with the places that they go to, and without the constraints
@@ -22,8 +31,8 @@ import type { Spot } from './links';
 export class Halfway {
   /** By `columnId`. */
   private readonly written = new Set<string>();
-  /** Columns that are written only after their row is inserted. */
-  private readonly ofGuests = new Set<string>();
+  /** Columns that some inserted rows have no value for, such as those of a guest that moves in later. */
+  private readonly omitted = new Set<string>();
   /** By `tableKey`. */
   private readonly changing = new Set<string>();
   private readonly growing = new Set<string>();
@@ -48,11 +57,18 @@ export class Halfway {
       for (const { table, discriminator } of marked) write(table, discriminator!.column);
       for (const { table } of inserted)
         for (const set of [this.growing, this.changing]) set.add(tableKey(table));
+      for (const part of inserted) {
+        const given = [
+          ...part.key,
+          part.discriminator?.column,
+          ...spots.flatMap((spot) => (spot.part === part ? spot.cell.column : [])),
+        ];
+        for (const column of requireTable(after, part.table).columns) {
+          if (!given.includes(column.name) && !fillsItself(column))
+            this.omitted.add(columnId(part.table, column.name));
+        }
+      }
       for (const { table } of deleted) this.shrinking.add(tableKey(table));
-    }
-    for (const { table, row, cells, discriminator } of after.layouts.flatMap(({ parts }) => parts)) {
-      const columns = row === 'guest' ? [...cells, ...(discriminator ? [discriminator] : [])] : [];
-      for (const { column } of columns) this.ofGuests.add(columnId(table, column));
     }
   }
 
@@ -86,7 +102,7 @@ export class Halfway {
   private bare(table: Table): Table {
     const used = new Set(this.before.tables.flatMap((each) => constraintsOf(each).map(({ name }) => name)));
     const columns = table.columns.map((column) =>
-      this.ofGuests.has(columnId(table, column.name)) ? { ...column, nullable: true } : column,
+      this.omitted.has(columnId(table, column.name)) ? { ...column, nullable: true } : column,
     );
     const keys = constraintsOf(table)
       .filter((constraint) => isEssential(table, constraint))
@@ -108,7 +124,9 @@ export class Halfway {
     };
     if (!this.changing.has(tableKey(old))) return table;
     const lasting = current ? constraintsOf(current) : [];
-    const awaitsGuests = table.columns.some(({ name }) => this.ofGuests.has(columnId(old, name)));
+    const incomplete = table.columns.some(({ name }) => this.omitted.has(columnId(old, name)));
+    const awaitsGuests =
+      incomplete && this.after.layouts.some((layout) => partIn(layout, old)?.row === 'guest');
     return keepConstraints(
       table,
       (each) =>
@@ -125,8 +143,7 @@ export class Halfway {
         current?.identity && old.sequence !== undefined && table.primaryKey?.columns[0] === old.name;
       return takesOver ? compact({ ...old, identity: true, sequence: undefined }) : old;
     }
-    const unset =
-      this.growing.has(tableKey(table)) && (!current || current.nullable || this.ofGuests.has(id));
+    const unset = this.growing.has(tableKey(table)) && (!current || current.nullable || this.omitted.has(id));
     const nullable = old.nullable || (unset && old.computedSql === undefined);
     if (!current || !this.written.has(id)) return { ...old, nullable };
     const tied = constraintsOf(table).some(

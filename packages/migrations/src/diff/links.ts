@@ -44,12 +44,12 @@ export function staysPut({ before, after }: Changed<Spot>): boolean {
 function keyOrderOf(
   before: Layout,
   after: Layout,
-  renamed: (property: string) => string | undefined,
+  renamed: ReadonlyMap<string, string>,
 ): number[] | undefined {
   if (before.key.length !== after.key.length) return undefined;
   const [shared] = after.parts.filter(({ table }) => partIn(before, table));
   const byColumn = shared && shared.key.map((name) => partIn(before, shared.table)!.key.indexOf(name));
-  const names = before.key.map((property) => renamed(property) ?? property);
+  const names = before.key.map((property) => renamed.get(property) ?? property);
   const byProperty = after.key.map((property) => names.indexOf(property));
   const byName = after.parts[0].key.map((name) => before.parts[0].key.indexOf(name));
   return [byColumn, byProperty, byName].find((order) => order && !order.includes(-1));
@@ -64,14 +64,14 @@ export function compareClasses(
   const current = new Map(after.layouts.map((layout) => [layout.name, layout]));
   return before.layouts.map((old) => {
     const layout = current.get(pairs.get(old.name) ?? '');
-    const renamed = (property: string): string | undefined =>
-      renames.properties.find((each) => each.owner === old.name && each.before === property)?.after;
+    const stated = renames.properties.filter(({ owner }) => owner === old.name);
+    const renamed = new Map(stated.map((each) => [each.before, each.after]));
     // A value stays in a place that its class still maps, whatever the property is called now.
     const rules: ((left: Spot, right: Spot) => boolean)[] = [
-      (left, right) => renamed(left.cell.property) === right.cell.property,
-      (left, right) => staysPut({ before: left, after: right }),
-      (left, right) => left.cell.property === right.cell.property,
-      (left, right) => left.cell.column === right.cell.column && !left.cell.json && !right.cell.json,
+      (left, right): boolean => renamed.get(left.cell.property) === right.cell.property,
+      (left, right): boolean => staysPut({ before: left, after: right }),
+      (left, right): boolean => left.cell.property === right.cell.property,
+      (left, right): boolean => left.cell.column === right.cell.column && !left.cell.json && !right.cell.json,
     ];
     const links: Changed<Spot>[] = [];
     let [removed, added] = [spotsOf(before, old), spotsOf(after, layout)];

@@ -41,6 +41,7 @@ export function pairClasses(
   after: readonly Layout[],
   stated: readonly Changed<string>[],
 ): Map<string, string> {
+  const statedNames = new Map(stated.map((each) => [each.before, each.after]));
   const storages = new Map([...before, ...after].map((layout) => [layout, storageOf(layout)]));
   const storedAlike = (old: Layout, current: Layout): boolean => storages.get(old) === storages.get(current);
   // When another class now has its tables, a name says less than they do, and rows stay where they are.
@@ -48,7 +49,7 @@ export function pairClasses(
     !old.parts.some(({ table }) => partIn(current, table)) && after.some((other) => storedAlike(old, other));
   const mainOf = ({ parts: [{ table, row }] }: Layout): string => `${tableKey(table)} ${row}`;
   const rules: ((old: Layout, current: Layout) => boolean)[] = [
-    (old, current): boolean => stated.some((each) => each.before === old.name && each.after === current.name),
+    (old, current): boolean => statedNames.get(old.name) === current.name,
     (old, current): boolean => old.name === current.name && !isDisplaced(old, current),
     storedAlike,
     (old, current): boolean =>

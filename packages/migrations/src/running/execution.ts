@@ -105,9 +105,10 @@ export class Execution {
         `  ${summaryOf(step)}\nLook, and then run it again with interrupted: 'skip' if it did, or 'retry' if not.`;
       throw new MigrationError('interruptedStep', message);
     }
-    const tookEffect = interrupted
-      ? interrupted === 'skip'
-      : started.fingerprint !== (await this.fingerprint(step));
+    const tookEffect =
+      started.fingerprint === undefined
+        ? interrupted === 'skip'
+        : started.fingerprint !== (await this.fingerprint(step));
     if (tookEffect) this.done.add(started.step);
   }
 

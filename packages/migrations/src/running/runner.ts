@@ -146,8 +146,8 @@ export class Runner {
       session,
       this.migrations.schemaAfter([migration]),
     );
-    const created = migration.up.some(([method]) => method === 'createTable');
-    if (!created || existing.length === 0) return;
+    // One that starts with SQL may be clearing the way itself.
+    if (existing.length === 0 || !migration.up[0][0].startsWith('create')) return;
     const message =
       `The database has no history of migrations, but already has ${existing.map(describeTable).join(', ')}. ` +
       `If it was made in another way, record ${migration.id} as applied with baseline.`;

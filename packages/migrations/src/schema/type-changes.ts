@@ -10,7 +10,7 @@ const INTEGER_DIGITS: Partial<Record<ScalarKind, readonly [needs: number, holds:
   bigint: [19, 18],
 };
 
-const NUMBERS: readonly ScalarKind[] = ['smallint', 'int', 'long', 'bigint', 'double', 'decimal'];
+const NUMBERS: readonly ScalarKind[] = ['boolean', 'smallint', 'int', 'long', 'bigint', 'double', 'decimal'];
 
 /** As text, each database spells these in its own way, so they no longer read as they did. */
 const SPELLED_LOCALLY: readonly ScalarKind[] = ['boolean', 'double', 'datetime', 'time'];
@@ -42,7 +42,6 @@ export function isConvertible(from: ValueType, to: ValueType): boolean {
     from.kind === to.kind ||
     (isNumber(from) && isNumber(to)) ||
     pairs((left, right) => left === 'string' && right in TEXT_LENGTHS) ||
-    pairs((left, right) => left === 'boolean' && right in INTEGER_DIGITS) ||
     pairs((left, right) => left === 'date' && right === 'datetime')
   );
 }

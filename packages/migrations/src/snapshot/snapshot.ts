@@ -68,7 +68,7 @@ function partOf({ table, row, keyColumns, mappings, discriminator, presence }: F
           jsonKey === undefined
             ? undefined
             : { key: jsonKey, type: readType(writeType(property.codec.type), property.name) },
-        required: row !== 'optional' && isAlwaysThere(property),
+        required: isAlwaysThere(property),
       }),
     ),
     discriminator: discriminator && {

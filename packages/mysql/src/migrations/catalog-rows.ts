@@ -8,7 +8,7 @@ interface Row {
 export interface ColumnRow extends Row {
   readonly type: string;
   readonly nullable: 'YES' | 'NO';
-  readonly fallback: string | null;
+  fallback: string | null;
   readonly extra: string;
   readonly expression: string | null;
   readonly collation: string | null;

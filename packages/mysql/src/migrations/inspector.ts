@@ -14,11 +14,12 @@ import {
 import { columnType } from '../column-types';
 import type { Server } from '../server';
 import { mysqlWire } from '../wire';
-import { readCatalog } from './catalog-rows';
-import { canonicalType } from './live-types';
+import { readCatalog, type CatalogRows } from './catalog-rows';
+import { canonicalType, quoted } from './live-types';
 import { TableReader } from './table-reader';
 
 const REWRITTEN_QUERY = 1003;
+const NOW = /^\(*(?:current_timestamp|now|localtime(?:stamp)?)[(\d)]*$/i;
 
 export class MysqlInspector implements SchemaInspector {
   private foldsCase = false;
@@ -37,6 +38,7 @@ export class MysqlInspector implements SchemaInspector {
     for (const schema of new Set(table ? [table.schema ?? own] : [own, ...schemas])) {
       if (schema === null) continue;
       const rows = await readCatalog(session, mariadb, schema, table?.name);
+      if (mariadb) await this.restoreDefaults(session, schema, rows);
       for (const { name, type } of rows.tables) {
         const qualified = catalog.nameOf(name, schema);
         if (type === 'SEQUENCE') catalog.leave('table', qualified, name, 'is a sequence');
@@ -65,10 +67,34 @@ export class MysqlInspector implements SchemaInspector {
   }
 
   /** After an EXPLAIN, a note holds the query as the server understood it. */
-  async normalize(session: Session, table: TableName, sql: string): Promise<string> {
+  async normalize(session: Session, table: TableName, sql: string, column?: LiveColumn): Promise<string> {
+    // As a default, it takes its column's precision.
+    if (column && NOW.test(sql.trim())) return 'now';
     const explain = this.server().mariadb ? 'EXPLAIN EXTENDED' : 'EXPLAIN';
     await selectRows(session, `${explain} SELECT (${sql}) AS value FROM ${this.spelling.tableName(table)}`);
     const notes = await selectRows<{ Code: number; Message: string }>(session, 'SHOW WARNINGS');
     return notes.find(({ Code }) => Code === REWRITTEN_QUERY)?.Message ?? sql;
+  }
+
+  /** MariaDB's catalog shows a question mark for each byte or character that it cannot hold. */
+  private async restoreDefaults(
+    session: Session,
+    schema: string,
+    { tables, columns }: CatalogRows,
+  ): Promise<void> {
+    const stored = new Set(tables.flatMap(({ name, type }) => (type.includes('VIEW') ? [] : name)));
+    for (const column of columns) {
+      if (
+        !stored.has(column.table) ||
+        !/char|binary/.test(column.type) ||
+        !/^'.*\?.*'$/s.test(column.fallback ?? '')
+      )
+        continue;
+      const none = `SELECT ${this.spelling.quote(column.name)} FROM ${this.spelling.tableName({ schema, name: column.table })} LIMIT 0`;
+      const sql = `SELECT DEFAULT(t.${this.spelling.quote(column.name)}) AS value FROM (SELECT 1) AS one LEFT JOIN (${none}) AS t ON FALSE`;
+      const [{ value }] = await selectRows<{ value: string | Buffer | null }>(session, sql);
+      if (value !== null)
+        column.fallback = typeof value === 'string' ? quoted(value) : `X'${value.toString('hex')}'`;
+    }
   }
 }

@@ -40,6 +40,11 @@ function unquote(literal: string): string {
     .replace(/''|\\(.)/gs, (_, escaped: string = "'") => ESCAPES[escaped] ?? escaped);
 }
 
+/** Text as the catalog quotes it. */
+export function quoted(text: string): string {
+  return `'${text.replace(/['\\]/g, '$&$&')}'`;
+}
+
 /** One spelling for all the names of a type. */
 export function canonicalType(name: string): string {
   const list = /^\s*(enum|set)\s*\(/i.exec(name);

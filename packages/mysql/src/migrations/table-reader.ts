@@ -1,6 +1,6 @@
 import type { LiveCatalog, LiveColumn, SqlSpelling, TableDraft } from '@keyweave/core/driver';
 import { expressionText, type CatalogRows, type ColumnRow, type IndexPart } from './catalog-rows';
-import { canonicalType, constantIn, valueTypeOf } from './live-types';
+import { canonicalType, constantIn, quoted, valueTypeOf } from './live-types';
 
 const FILTER_FLAG = /^\(?case when (.*) then 1 end\)?$/is;
 
@@ -66,11 +66,9 @@ export class TableReader {
     const type = valueTypeOf(liveType);
     const onUpdate = /on update \w+(?:\(\d*\))?/i.exec(extra)?.[0];
     if (onUpdate) this.catalog.leave('option', this.table, name, 'has ON UPDATE CURRENT_TIMESTAMP');
-    const options = [
-      onUpdate,
-      invisible && 'INVISIBLE',
-      comment && `COMMENT '${comment.replace(/['\\]/g, '$&$&')}'`,
-    ].filter(Boolean);
+    const options = [onUpdate, invisible && 'INVISIBLE', comment && `COMMENT ${quoted(comment)}`].filter(
+      Boolean,
+    );
     const fallback = this.table.kind === 'view' ? undefined : this.defaultSql(row);
     const column: LiveColumn = {
       name,
@@ -91,7 +89,7 @@ export class TableReader {
     if (fallback === null) return undefined;
     if (this.mariadb) return fallback === 'NULL' ? undefined : fallback;
     if (/DEFAULT_GENERATED/.test(extra)) return expressionText(fallback, false);
-    return /^(?:bit|\w*binary)/.test(type) ? fallback : `'${fallback.replace(/['\\]/g, '$&$&')}'`;
+    return /^(?:bit|\w*binary)/.test(type) ? fallback : quoted(fallback);
   }
 
   private readIndex(parts: readonly IndexPart[]): void {

@@ -1,7 +1,8 @@
 import type { Changed, Column, Constraint, SqlSpelling, TableChange } from '@keyweave/core/driver';
+import { foldName } from '../schema';
 import { sameNames } from './table-reader';
 import { allClauses, type Clause, type ColumnText, type TableText } from './table-text';
-import { foldName, plainWords, sameName, tokenize } from './tokens';
+import { plainWords, sameName, tokenize } from './tokens';
 
 export function usesAny(sql: string, columns: readonly string[]): boolean {
   const words = new Set(plainWords(tokenize(sql)));

@@ -1,3 +1,5 @@
+import { foldName } from '../schema';
+
 /** A word, a quoted name, a literal, an operator, or all that stands between two parentheses. */
 export interface Token {
   /** As it was written. */
@@ -51,11 +53,6 @@ export function keywordOf(token: Token | undefined): string {
 export function unquoted({ text }: Token): string {
   if (text.startsWith('[')) return text.slice(1, -1);
   return /^['"`]/.test(text) ? text.slice(1, -1).replaceAll(text[0] + text[0], text[0]) : text;
-}
-
-/** SQLite ignores the case of ASCII letters in names. */
-export function foldName(name: string): string {
-  return name.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
 }
 
 export function sameName(left: string, right: string): boolean {

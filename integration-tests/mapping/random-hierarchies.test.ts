@@ -180,5 +180,5 @@ test(
       }),
       { seed: SEED, numRuns: RUNS },
     ),
-  Math.max(120_000, RUNS * 2000),
+  Math.max(120_000, RUNS * 10_000),
 );

@@ -94,16 +94,21 @@ export function realize({ key, versioned, nodes }: Spec): {
   const isBelow = (index: number, base: number): boolean =>
     index === base || (index > base && isBelow(parents[index], base));
 
+  const isTableless = (index: number): boolean => {
+    const children = [...parents.keys()].filter((child) => parents[child] === index);
+    if (!nodes[index].abstract || children.length === 0) return false;
+    return strategyBelow(index) === 'tpc' || (strategyBelow(index) !== 'tpt' && children.every(isTableless));
+  };
+
   const kinds: Kind[] = [];
   const calls: ((model: ModelBuilder) => void)[] = [];
   for (const [index, { below, ownTable, guest, ...rest }] of nodes.entries()) {
     const entityClass = classes[index];
     const abstract = rest.abstract && parents.includes(index);
-    const tableless = abstract && strategyBelow(index) === 'tpc';
     const spread = nodes.some(
       (_, other) => other > index && isBelow(other, index) && strategyBelow(parents[other]) === 'tpc',
     );
-    const named = (ownTable || guest) && !tableless;
+    const named = (ownTable || guest) && !isTableless(index);
     // Cousins get equal names for members of equal shape, and so share columns.
     const members = rest.members.map(({ shape, nullable, target, split }, slot) => ({
       name: `${shape}${depth(index)}n${slot}`,

@@ -1,7 +1,4 @@
-import { testOn } from '../support';
 import { bundle, projectWith } from './projects';
-
-const once = testOn('sqlite');
 
 const SHOP = {
   'src/customer.ts': `
@@ -59,7 +56,7 @@ const SHOP = {
 
 const tsconfigRaw = (compilerOptions: object) => ({ tsconfigRaw: { compilerOptions } });
 
-once('[F6] plain classes are a whole model, minified too, and a stale file is reported', async () => {
+test('[F6] plain classes are a whole model, minified too, and a stale file is reported', async () => {
   const project = projectWith(SHOP);
   expect(await project.keyweave('reflect')).toMatchObject({ code: 0, stderr: '' });
 
@@ -114,16 +111,13 @@ const TWINS = {
     }`,
 };
 
-once(
-  '[F6] a bundler renames no table: with the file names stay, and without it the model is refused',
-  async () => {
-    const project = projectWith(TWINS);
-    await project.keyweave('reflect');
-    const printed = async (options: object) =>
-      (await project.node(bundle(project, 'src/main.ts', options))).stdout.trim().split('\n');
-    const tables = 'stock.sku,items.title';
-    expect(await printed({})).toEqual([tables, 'minifiedName']);
-    expect(await printed({ minify: true })).toEqual([tables, 'minifiedName']);
-    expect(await printed({ minify: true, keepNames: true })).toEqual([tables, tables]);
-  },
-);
+test('[F6] a bundler renames no table: with the file names stay, and without it the model is refused', async () => {
+  const project = projectWith(TWINS);
+  await project.keyweave('reflect');
+  const printed = async (options: object) =>
+    (await project.node(bundle(project, 'src/main.ts', options))).stdout.trim().split('\n');
+  const tables = 'stock.sku,items.title';
+  expect(await printed({})).toEqual([tables, 'minifiedName']);
+  expect(await printed({ minify: true })).toEqual([tables, 'minifiedName']);
+  expect(await printed({ minify: true, keepNames: true })).toEqual([tables, tables]);
+});

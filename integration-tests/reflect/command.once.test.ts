@@ -1,8 +1,6 @@
 import { spawn } from 'node:child_process';
-import { onCleanUp, testOn } from '../support';
+import { onCleanUp } from '../support';
 import { projectWith } from './projects';
-
-const once = testOn('sqlite');
 
 const note = (members: string) => ({ 'src/note.ts': `export class Note { id = 0; ${members} }` });
 const FILES = {
@@ -13,7 +11,7 @@ const FILES = {
     export default { entities: [Note], reflection };`,
 };
 
-once('[M9] --check writes nothing, and minds changes to classes but not to formatting', async () => {
+test('[M9] --check writes nothing, and minds changes to classes but not to formatting', async () => {
   const project = projectWith(FILES);
   expect(await project.keyweave('reflect', '--check')).toMatchObject({
     code: 3,
@@ -38,7 +36,7 @@ once('[M9] --check writes nothing, and minds changes to classes but not to forma
   ]);
 });
 
-once('--watch follows changes into new folders, and keeps the last good file through errors', async () => {
+test('--watch follows changes into new folders, and keeps the last good file through errors', async () => {
   const project = projectWith(FILES);
   const child = spawn(process.execPath, [project.bin, 'reflect', '--watch'], { cwd: project.directory });
   onCleanUp(() => child.kill());
@@ -73,7 +71,7 @@ for (const [mistake, files, message] of [
     /options\.ts:1:\d+: Export Own/,
   ],
 ] as const) {
-  once(`says what is wrong, and writes nothing, on ${mistake}`, async () => {
+  test(`says what is wrong, and writes nothing, on ${mistake}`, async () => {
     const project = projectWith({ ...FILES, ...files });
     const before = project.list('src').map((file) => project.read(`src/${file}`));
     expect(await project.keyweave('reflect')).toEqual({

@@ -44,12 +44,13 @@ function replaceInPlace(rows: RowWrite[]): RowWrite[] {
   for (const row of rows) {
     const { layout, after } = row;
     const old = row.action === 'insert' ? leaving.get(layout)?.get(tokenAt(after, layout.key)) : undefined;
-    if (!old || old.mayBeMissing || row.pendingIdentity) continue;
+    if (!old || row.pendingIdentity) continue;
     replaced.add(old);
     const { table } = layout;
     row.action = 'update';
     row.before = old.before;
     row.tokens = old.tokens;
+    row.mayBeMissing = old.mayBeMissing;
     row.set = [...table.columns.keys()].filter(
       (place) => !layout.key.includes(place) && table.columns[place].computedSql === undefined,
     );

@@ -1,7 +1,7 @@
 import type { EntityType } from '../model/entity-model';
 import { loadNavigation } from '../query/load-navigation';
 import { readStored } from '../query/read-stored';
-import { groupBy } from '../tracking/collections';
+import { groupBy } from '../values/collections';
 import { type Entry, type IgnoredFilters, NO_FILTERS_IGNORED } from '../tracking/entry';
 import { EntryStates, refuse } from '../tracking/entry-states';
 import { Journal } from '../tracking/journal';

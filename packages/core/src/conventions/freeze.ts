@@ -23,7 +23,7 @@ import type {
 } from './draft';
 import { isNullable, keyOf, lineage, propertiesOf } from './draft-types';
 import { freezeData, freezeTable, tableName } from './freeze-tables';
-import { groupBy } from './lists';
+import { groupBy } from '../values/collections';
 import { minLengthOf } from './properties/value-types';
 import type { DraftFragment, DraftTable } from './tables/draft-table';
 

@@ -1,6 +1,6 @@
 import type { EntityType, Property, Relationship } from '../model/entity-model';
 import type { Stored } from '../values/value-type';
-import { memoize } from './memoize';
+import { cached } from '../values/collections';
 
 /** A read of stored entities by the values of some properties, under any mapping and for any number of values. */
 export interface StoredLookup {
@@ -22,7 +22,7 @@ export interface StoredLookup {
 }
 
 /** What the order of deletes, and further cascades, need of a row. */
-export const isRelational = memoize((property: Property): boolean =>
+export const isRelational = cached((property: Property): boolean =>
   property.declaringType.concreteTypes.some(
     ({ foreignKeys, referencedBy }) =>
       foreignKeys.some(({ foreignKey }) => foreignKey.includes(property)) ||

@@ -3,7 +3,7 @@ import type { Session } from '../sql/driver';
 import type { Change } from '../tracking/changes/change';
 import type { ChangeSet } from '../tracking/changes/change-set';
 import { validateChanges } from '../tracking/changes/validate-changes';
-import { only } from '../tracking/collections';
+import { only } from '../values/collections';
 import { explainConstraint } from './execution/explain-constraint';
 import { probeOptionalRows, readBack, revealBlindRows } from './execution/read-rows';
 import { reserveKeys } from './execution/reserve-keys';

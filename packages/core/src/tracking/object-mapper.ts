@@ -1,5 +1,5 @@
 import type { EntityType, OwnedValue, Property } from '../model/entity-model';
-import { cached } from './collections';
+import { cached } from '../values/collections';
 import { generate } from './generate';
 import { assignProperties, isSame, lastOf, type Members, readPath } from './members';
 import type { Snapshot } from './snapshot';

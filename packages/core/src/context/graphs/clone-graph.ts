@@ -10,7 +10,7 @@ import { captureStored, hiddenValues, snapshotOf } from '../../tracking/changes/
 import { type CellToken, tokenAt } from '../../tracking/changes/cell';
 import { Change } from '../../tracking/changes/change';
 import { indexesOf } from '../../tracking/changes/type-profile';
-import { ensure } from '../../tracking/collections';
+import { ensure } from '../../values/collections';
 import { typeWithin } from '../../tracking/entity-class';
 import { EntryStates, refuse } from '../../tracking/entry-states';
 import { fromStored, isUnset, lastOf, type Members, readNavigation, readPath } from '../../tracking/members';

@@ -2,7 +2,7 @@ import { ValidationError, type ValidationProblem } from '../../errors/errors';
 import { type EntityType, isCollection, type Navigation, type Property } from '../../model/entity-model';
 import { staleError } from '../../saving/execution/stale-rows';
 import { problemWith } from '../../tracking/changes/change';
-import { append } from '../../tracking/collections';
+import { append } from '../../values/collections';
 import { classOf, hasGeneratedKey, typeWithin } from '../../tracking/entity-class';
 import type { Entry } from '../../tracking/entry';
 import { EntryStates } from '../../tracking/entry-states';

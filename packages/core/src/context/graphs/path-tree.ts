@@ -1,6 +1,6 @@
 import { QueryError } from '../../errors/errors';
 import type { EntityType } from '../../model/entity-model';
-import { ensure } from '../../tracking/collections';
+import { ensure } from '../../values/collections';
 
 const DEEPEST_PATH = 32;
 

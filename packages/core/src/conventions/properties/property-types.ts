@@ -1,7 +1,7 @@
 import { checkAnnotation } from '../classes/statement';
 import type { DraftModel, DraftProperty, DraftRelationship } from '../draft';
 import { isKeyPart, keyOf, wholeTypes } from '../draft-types';
-import { append } from '../lists';
+import { append } from '../../values/collections';
 import { byConvention } from '../settings';
 import { canHold, codecFor, hintedKind, inferType, kindOf } from './value-types';
 

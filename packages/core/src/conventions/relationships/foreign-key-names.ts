@@ -1,6 +1,7 @@
 import type { DraftModel, DraftNavigation, DraftProperty, DraftType } from '../draft';
 import { areRelated, findNavigation, keyOf, lineage, propertiesOf } from '../draft-types';
-import { distinct, groupBy, sameSet } from '../lists';
+import { groupBy } from '../../values/collections';
+import { distinct, sameSet } from '../lists';
 import { looseName } from '../naming';
 
 /** The two types of a relationship, with what each declares of it. */

@@ -1,6 +1,7 @@
 import type { DraftModel, DraftNavigation, DraftProperty, DraftType } from '../draft';
 import { addHiddenProperty, findNavigation, isView } from '../draft-types';
-import { append, complete, distinct } from '../lists';
+import { append } from '../../values/collections';
+import { complete, distinct } from '../lists';
 import { keyNames, looseName } from '../naming';
 import { listNames } from '../problems';
 import type { MemberSettings } from '../setting-types';

@@ -2,7 +2,7 @@ import { keepApplicable, type SettingName } from '../classes/applicable';
 import { targetOf } from '../classes/members';
 import type { DraftModel, DraftNavigation, DraftRelationship, DraftType } from '../draft';
 import { areRelated, findNavigation, isWithin, lineage } from '../draft-types';
-import { groupBy } from '../lists';
+import { groupBy } from '../../values/collections';
 import { labelOf } from '../problems';
 import { isManyToMany } from './foreign-key-names';
 import { addJoinType, type JoinPair, joinPairOf } from './join-tables';

@@ -1,6 +1,7 @@
 import type { DraftModel, DraftProperty, DraftRelationship } from '../draft';
 import { areRelated, isKeyPart, isNullable } from '../draft-types';
-import { append, sameSet } from '../lists';
+import { append } from '../../values/collections';
+import { sameSet } from '../lists';
 import { listNames } from '../problems';
 import { isReflected } from '../reflection/declared-types';
 

@@ -1,6 +1,7 @@
 import type { DraftModel, DraftNavigation, DraftProperty } from '../draft';
 import { areRelated, findNavigation, findProperty, isWithin, keyOf, wholeTypes } from '../draft-types';
-import { append, sameSet } from '../lists';
+import { append } from '../../values/collections';
+import { sameSet } from '../lists';
 import { labelOf } from '../problems';
 import { didYouMean } from './candidates';
 import { isManyToMany, membersOf } from './foreign-key-names';

@@ -1,6 +1,7 @@
 import type { DraftModel, DraftNavigation, DraftProperty, DraftRelationship } from '../draft';
 import { keyOf, wholeTypes } from '../draft-types';
-import { append, sameList, sameSet } from '../lists';
+import { append } from '../../values/collections';
+import { sameList, sameSet } from '../lists';
 import { labelOf } from '../problems';
 import type { RelationshipSettings } from '../setting-types';
 import { sameSetting, Settings } from '../settings';

@@ -1,5 +1,5 @@
 import type { DraftModel } from '../draft';
-import { groupBy } from '../lists';
+import { groupBy } from '../../values/collections';
 import { shorten, withHash } from '../naming';
 import { labelOf } from '../problems';
 import {

@@ -1,7 +1,8 @@
 import type { DeleteAction } from '../../model/table-model';
 import type { DraftModel, DraftRelationship, DraftType } from '../draft';
 import { isView } from '../draft-types';
-import { groupBy, sameList, sameSet } from '../lists';
+import { groupBy } from '../../values/collections';
+import { sameList, sameSet } from '../lists';
 import {
   constraintName,
   type DraftColumn,

@@ -1,5 +1,5 @@
 import type { DraftModel, DraftProperty } from '../draft';
-import { groupBy } from '../lists';
+import { groupBy } from '../../values/collections';
 import { isRequiredWithin } from '../properties/generation';
 import type { DraftColumn, DraftFragment, DraftTable, Store } from './draft-table';
 import { rowsOf } from './placement';

@@ -1,7 +1,8 @@
 import type { RowExpression } from '../../model/row-expression';
 import type { DraftProperty, DraftType } from '../draft';
 import { isKeyPart } from '../draft-types';
-import { distinct, groupBy } from '../lists';
+import { groupBy } from '../../values/collections';
+import { distinct } from '../lists';
 import type { DraftColumn, DraftFragment, DraftTable, Store } from './draft-table';
 import { columnIn } from './fragments';
 import { allOf, columnOf, operation } from './row-expressions';

@@ -1,6 +1,7 @@
 import type { DraftModel, DraftRelationship } from '../draft';
 import { isView, keyOf } from '../draft-types';
-import { groupBy, sameSet } from '../lists';
+import { groupBy } from '../../values/collections';
+import { sameSet } from '../lists';
 import { labelOf, listNames } from '../problems';
 import { addColumn, columnNameOf, definitionOf } from './columns';
 import { type DraftTable, givenName, type Store } from './draft-table';

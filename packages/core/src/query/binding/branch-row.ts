@@ -3,7 +3,7 @@ import type { Fragment } from '../../model/fragment';
 import type { Column, Table } from '../../model/table-model';
 import * as tree from '../../sql/tree';
 import type { Stored } from '../../values/value-type';
-import { remember } from '../memoize';
+import { ensure } from '../../values/collections';
 import type { Cell, Tag } from './bound';
 import type { Context } from './context';
 import { allEqual, type Frame } from './frame';
@@ -80,7 +80,7 @@ export class BranchRow {
   }
 
   value(property: Property): tree.Expression {
-    return remember(this.values, property, () => this.locate(property));
+    return ensure(this.values, property, () => this.locate(property));
   }
 
   is(type: EntityType): tree.Expression {
@@ -175,14 +175,14 @@ export class BranchRow {
   }
 
   private column(fragment: Fragment, column: Column): tree.Expression {
-    return remember(this.columns, column, () => {
+    return ensure(this.columns, column, () => {
       const { alias, optional } = this.aliasOf(fragment);
       return tree.column(alias, column, optional);
     });
   }
 
   private aliasOf({ table, keyColumns }: Fragment): { readonly alias: string; readonly optional: boolean } {
-    return remember(this.joined, table, () => {
+    return ensure(this.joined, table, () => {
       const alias = this.context.alias(table.name);
       const optional = !this.branch.types.every((type) => alwaysIn(type, table));
       const on = allEqual(

@@ -3,13 +3,13 @@ import type { LambdaNode } from '../../expressions/expression-node';
 import { recordLambda } from '../../expressions/record';
 import { type EntityType, type Filter, isSubtype } from '../../model/entity-model';
 import * as tree from '../../sql/tree';
-import { memoize, remember } from '../memoize';
+import { cached, ensure } from '../../values/collections';
 import type { QueryScope } from '../query-host';
 import { bindPredicate } from './bind';
 import { entity, type EntityRow, NO_VARIABLES } from './bound';
 import type { Planning } from './context';
 
-const filtersOf = memoize((type: EntityType): readonly Filter[] => {
+const filtersOf = cached((type: EntityType): readonly Filter[] => {
   const all = new Set([type, ...type.concreteTypes].flatMap(({ filters }) => filters));
   return [...all].filter(({ declaringType }) => declaringType.root === type.root);
 });
@@ -44,7 +44,7 @@ function bindFilter(filter: Filter, row: EntityRow): tree.Expression {
 
 function lambdaOf(filter: Filter, { parameters, scope }: Planning): LambdaNode {
   if (!parameters) return recordFilter(filter, scope.filterValues);
-  return remember(parameters.filters, filter, () => {
+  return ensure(parameters.filters, filter, () => {
     const lambda = recordFilter(filter, scope.filterValues);
     return { lambda, shape: parameters.shapeOf(lambda) };
   }).lambda;

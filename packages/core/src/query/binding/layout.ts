@@ -1,7 +1,7 @@
 import { type EntityType, isSubtype, type Property } from '../../model/entity-model';
 import type { Fragment } from '../../model/fragment';
 import type { Column, Table } from '../../model/table-model';
-import { memoize, remember } from '../memoize';
+import { cached, ensure } from '../../values/collections';
 
 /** The concrete types, of those that a query reads, that have one main table. */
 export interface Branch {
@@ -18,10 +18,10 @@ export interface Place {
   readonly jsonKey?: string;
 }
 
-export const branchesOf = memoize((type: EntityType): readonly Branch[] => {
+export const branchesOf = cached((type: EntityType): readonly Branch[] => {
   const residents = new Map<Table, EntityType[]>();
   for (const concrete of type.root.concreteTypes) {
-    remember(residents, concrete.fragments[0].table, () => []).push(concrete);
+    ensure(residents, concrete.fragments[0].table, () => []).push(concrete);
   }
   return [...residents.values()].flatMap((all) => {
     const types = all.filter((concrete) => isSubtype(concrete, type));
@@ -30,7 +30,7 @@ export const branchesOf = memoize((type: EntityType): readonly Branch[] => {
 });
 
 /** By property index. Those of the key are in the main table. */
-export const placesOf = memoize((concrete: EntityType): readonly Place[] => {
+export const placesOf = cached((concrete: EntityType): readonly Place[] => {
   const places: Place[] = [];
   for (const fragment of concrete.fragments) {
     for (const { property, column, jsonKey } of fragment.mappings)

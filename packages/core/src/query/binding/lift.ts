@@ -1,7 +1,7 @@
 import { QueryError } from '../../errors/errors';
 import { type EntityType, isSubtype } from '../../model/entity-model';
 import * as tree from '../../sql/tree';
-import { remember } from '../memoize';
+import { ensure } from '../../values/collections';
 import type { Bound, Cell, Collection, EntityRow, Tag, Variables } from './bound';
 import { untypedFragment } from './operands';
 
@@ -20,11 +20,11 @@ export class Lift {
   ) {}
 
   expression(expression: tree.Expression): tree.Expression {
-    return remember(this.expressions, expression, this.carry);
+    return ensure(this.expressions, expression, this.carry);
   }
 
   row(inner: EntityRow): EntityRow {
-    return remember(this.rows, inner, () => this.liftRow(inner));
+    return ensure(this.rows, inner, () => this.liftRow(inner));
   }
 
   bound(bound: Bound): Bound {

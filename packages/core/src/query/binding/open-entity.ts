@@ -1,7 +1,7 @@
 import { QueryError } from '../../errors/errors';
 import type { EntityType, Navigation, Property } from '../../model/entity-model';
 import * as tree from '../../sql/tree';
-import { memoize, remember } from '../memoize';
+import { cached, ensure } from '../../values/collections';
 import { type Cell, entity, type EntityRow, type Tag, valuesOf } from './bound';
 import { BranchRow, type SourceOptions } from './branch-row';
 import type { Context } from './context';
@@ -70,8 +70,8 @@ function rowOver(context: Context, frame: Frame, type: EntityType, storage: Stor
     reference(navigation: Navigation): EntityRow {
       // A join made inside a filter is exempt from that filter, so it cannot serve anything else.
       const exemptions = JSON.stringify(context.planning.activeFilters.map(({ name }) => name));
-      const joins = remember(references, navigation, () => new Map<string, EntityRow>());
-      return remember(joins, exemptions, () => joinReference(frame, row, navigation));
+      const joins = ensure(references, navigation, () => new Map<string, EntityRow>());
+      return ensure(joins, exemptions, () => joinReference(frame, row, navigation));
     },
   };
   return row;
@@ -92,7 +92,7 @@ function joinReference(frame: Frame, owner: EntityRow, navigation: Navigation): 
 }
 
 /** For each property of a partial class, that of the full class in the same column. */
-const counterpartsOf = memoize((partial: EntityType): readonly (Property | undefined)[] => {
+const counterpartsOf = cached((partial: EntityType): readonly (Property | undefined)[] => {
   const full = partial.partialOf as EntityType;
   return partial.properties.map((property) => {
     if (partial.key.includes(property)) return full.key[partial.key.indexOf(property)];

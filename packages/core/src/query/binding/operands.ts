@@ -5,7 +5,7 @@ import type { Codec } from '../../values/codec';
 import { createCodec } from '../../values/create-codec';
 import { scaleOf } from '../../values/decimal-text';
 import type { Stored, ValueType } from '../../values/value-type';
-import { memoize } from '../memoize';
+import { cached } from '../../values/collections';
 import { type Bound, labelOf, type Scalar } from './bound';
 
 /** The most that every database compares exactly. */
@@ -14,7 +14,7 @@ const DECIMAL: ValueType = { kind: 'decimal' };
 const DATETIME: ValueType = { kind: 'datetime' };
 const BYTES: ValueType = { kind: 'bytes' };
 
-export const codecOf = memoize((type: ValueType): Codec => createCodec(type));
+export const codecOf = cached((type: ValueType): Codec => createCodec(type));
 
 export function scalar(sql: tree.Expression, label: string, codec: Codec = codecOf(sql.type)): Scalar {
   return { kind: 'scalar', sql, codec, label };

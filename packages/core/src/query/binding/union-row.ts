@@ -1,7 +1,7 @@
 import { type EntityType, isSubtype, type Property } from '../../model/entity-model';
 import * as tree from '../../sql/tree';
 import type { ValueType } from '../../values/value-type';
-import { remember } from '../memoize';
+import { ensure } from '../../values/collections';
 import type { Cell, Tag } from './bound';
 import { BranchRow, numberedTag, oneOf, type SourceOptions } from './branch-row';
 import type { Context } from './context';
@@ -54,7 +54,7 @@ export class UnionRow {
   }
 
   value(property: Property): tree.Expression {
-    return remember(this.values, property, () => {
+    return ensure(this.values, property, () => {
       const arms = this.arms.filter(({ row }) =>
         row.branch.types.some((type) => hasProperty(type, property)),
       );

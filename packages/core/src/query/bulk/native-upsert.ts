@@ -4,7 +4,7 @@ import * as tree from '../../sql/tree';
 import { type Cell, isPending } from '../../tracking/changes/cell';
 import { detectChanges } from '../../tracking/changes/detect-changes';
 import { validateChanges } from '../../tracking/changes/validate-changes';
-import { groupBy } from '../../tracking/collections';
+import { groupBy } from '../../values/collections';
 import { Tracker } from '../../tracking/tracker';
 import type { Stored } from '../../values/value-type';
 import { branchesOf, placesOf } from '../binding/layout';

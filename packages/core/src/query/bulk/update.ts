@@ -3,7 +3,7 @@ import type { ExpressionNode } from '../../expressions/expression-node';
 import type { EntityType, Property } from '../../model/entity-model';
 import type { Column } from '../../model/table-model';
 import * as tree from '../../sql/tree';
-import { append } from '../../tracking/collections';
+import { append } from '../../values/collections';
 import { Tracker } from '../../tracking/tracker';
 import type { Stored } from '../../values/value-type';
 import { bind, bindLambda } from '../binding/bind';

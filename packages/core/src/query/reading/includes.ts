@@ -11,7 +11,7 @@ import { findHeld } from '../binding/members';
 import { subtypeOf } from '../binding/object-operators';
 import { type Include, type Step, valueAt } from '../definition';
 import { limitExceeded, MAX_INCLUDES, quoted } from '../limits';
-import { remember } from '../memoize';
+import { ensure } from '../../values/collections';
 import { entityReader } from './entity-reader';
 import { planLevel } from './level';
 import type { Outputs, Row } from './outputs';
@@ -68,7 +68,7 @@ export function inclusionsOf(context: Context, type: EntityType, includes: reado
     for (const owner of owners) {
       // Siblings may map one name differently.
       const navigation = (named(type) ?? named(owner)) as Navigation;
-      remember(inclusions, navigation, () => ({
+      ensure(inclusions, navigation, () => ({
         navigation,
         owners: new Set<EntityType>(),
         steps: [],

@@ -2,7 +2,7 @@ import { QueryError } from '../../errors/errors';
 import type { WireFormat } from '../../sql/dialect';
 import * as tree from '../../sql/tree';
 import type { Stored } from '../../values/value-type';
-import { remember } from '../memoize';
+import { ensure } from '../../values/collections';
 
 export type Row = readonly unknown[];
 
@@ -14,7 +14,7 @@ export class Outputs {
   constructor(readonly wire: WireFormat) {}
 
   placeOf(expression: tree.Expression): number {
-    return remember(this.places, expression, () => this.columns.push(tree.output(expression)) - 1);
+    return ensure(this.places, expression, () => this.columns.push(tree.output(expression)) - 1);
   }
 
   stored(expression: tree.Expression, label: string): (row: Row) => Stored {

@@ -4,7 +4,7 @@ import { Context, Planning } from '../binding/context';
 import { recordFilter } from '../binding/filters';
 import { Parameters, type SlotSource } from '../binding/parameters';
 import type { QueryDefinition } from '../definition';
-import { memoize } from '../memoize';
+import { cached } from '../../values/collections';
 import type { QueryScope } from '../query-host';
 import type { Plan } from './plan';
 
@@ -18,7 +18,7 @@ interface CachedPlan {
   readonly fixed: readonly (readonly [place: number, value: unknown])[];
 }
 
-const plansOf = memoize((_type: EntityType) => new Map<string, CachedPlan>());
+const plansOf = cached((_type: EntityType) => new Map<string, CachedPlan>());
 
 /** Builds a plan, or gives this query's values to the one that was built for this purpose from a query of the same shape. */
 export function planFor(

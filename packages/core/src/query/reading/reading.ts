@@ -1,11 +1,11 @@
 import type { Session } from '../../sql/driver';
 import type { SlotValue, Template } from '../../sql/query-dialect';
 import type { ValueRows } from '../../sql/tree';
-import { groupBy } from '../../tracking/collections';
+import { groupBy } from '../../values/collections';
 import type { Tracker } from '../../tracking/tracker';
 import { keyToken, type KeyToken } from '../../values/key-token';
 import type { Stored } from '../../values/value-type';
-import { remember } from '../memoize';
+import { ensure } from '../../values/collections';
 import type { Row } from './outputs';
 
 /** Where a value goes. One that needs a further statement is put there later. */
@@ -52,7 +52,7 @@ export class Reading {
 
   /** The entities that one reader has made so far. */
   seenBy(reader: object): Map<KeyToken, object> {
-    return remember(
+    return ensure(
       (this.seen ??= new Map<object, Map<KeyToken, object>>()),
       reader,
       () => new Map<KeyToken, object>(),
@@ -62,7 +62,7 @@ export class Reading {
   /** The receiver gets an array of its own. */
   request(level: Level, link: readonly Stored[] | undefined, receive: (items: unknown[]) => void): void {
     if (!link) return receive([]);
-    const buckets = remember(
+    const buckets = ensure(
       (this.wanted ??= new Map<Level, Map<KeyToken, Bucket>>()),
       level,
       () => new Map<KeyToken, Bucket>(),

@@ -3,7 +3,7 @@ import type { Session } from '../../sql/driver';
 import type { RowWriter } from '../../sql/row-writer';
 import { type Cell, settled } from '../../tracking/changes/cell';
 import type { Change } from '../../tracking/changes/change';
-import { groupBy } from '../../tracking/collections';
+import { groupBy } from '../../values/collections';
 import { keyToken } from '../../values/key-token';
 import type { Stored } from '../../values/value-type';
 import { blindRows, constraintsOn } from '../plan/plan-writes';

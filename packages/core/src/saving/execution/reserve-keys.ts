@@ -2,7 +2,7 @@ import type { Column, Table, TableModel } from '../../model/table-model';
 import type { Session } from '../../sql/driver';
 import type { KeyRequest, RowWriter, WriteCapabilities } from '../../sql/row-writer';
 import { isPending, type PendingValue } from '../../tracking/changes/cell';
-import { groupBy } from '../../tracking/collections';
+import { groupBy } from '../../values/collections';
 import type { Plan } from '../plan/plan';
 import type { RowWrite } from '../plan/row-write';
 

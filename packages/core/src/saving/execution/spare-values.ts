@@ -4,7 +4,7 @@ import type { Session } from '../../sql/driver';
 import type { RowWriter } from '../../sql/row-writer';
 import { settled } from '../../tracking/changes/cell';
 import { problemWith } from '../../tracking/changes/change';
-import { groupBy } from '../../tracking/collections';
+import { groupBy } from '../../values/collections';
 import { decimalFromText } from '../../values/decimal-text';
 import { uuidV7 } from '../../values/uuid';
 import type { Stored, ValueType } from '../../values/value-type';

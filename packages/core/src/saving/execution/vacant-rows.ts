@@ -4,7 +4,7 @@ import type { Session } from '../../sql/driver';
 import type { RowWriter } from '../../sql/row-writer';
 import { type Cell, type CellToken, tokenAt } from '../../tracking/changes/cell';
 import type { Change } from '../../tracking/changes/change';
-import { groupBy } from '../../tracking/collections';
+import { groupBy } from '../../values/collections';
 import { NO_PLACES, type RowWrite, union } from '../plan/row-write';
 import { type FragmentLayout, fragmentLayoutsOf } from '../rows/fragment-layout';
 import { matchOf } from './stale-rows';

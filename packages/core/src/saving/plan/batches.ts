@@ -1,5 +1,5 @@
 import { isPending } from '../../tracking/changes/cell';
-import { groupBy } from '../../tracking/collections';
+import { groupBy } from '../../values/collections';
 import type { Batch } from './plan';
 import { NO_PLACES, type RowWrite, union } from './row-write';
 

@@ -1,5 +1,5 @@
 import type { Cell } from '../../tracking/changes/cell';
-import { ensure } from '../../tracking/collections';
+import { ensure } from '../../values/collections';
 import { type Remedy, SpareValue } from './plan';
 import { NO_PLACES, RowWrite, union } from './row-write';
 import type { TableLayout } from './table-layout';

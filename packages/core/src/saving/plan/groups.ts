@@ -1,6 +1,6 @@
 import type { WriteCapabilities } from '../../sql/row-writer';
 import { isPending, type PendingValue } from '../../tracking/changes/cell';
-import { groupBy } from '../../tracking/collections';
+import { groupBy } from '../../values/collections';
 import { componentsOf } from './graph';
 import type { RowAction, RowWrite } from './row-write';
 import type { TableLayout } from './table-layout';

@@ -1,5 +1,5 @@
 import type { WriteCapabilities } from '../../sql/row-writer';
-import { cached, groupBy } from '../../tracking/collections';
+import { cached, groupBy } from '../../values/collections';
 import { toBatches } from './batches';
 import { RowCutter } from './cut-rows';
 import { componentsOf } from './graph';

@@ -2,7 +2,7 @@ import { ValidationError } from '../../errors/errors';
 import { describeTable } from '../../model/table-model';
 import type { WriteCapabilities } from '../../sql/row-writer';
 import { problemWith } from '../../tracking/changes/change';
-import { groupBy, only } from '../../tracking/collections';
+import { groupBy, only } from '../../values/collections';
 import { findCycle, layer } from './graph';
 import type { Group } from './groups';
 import type { Remedy, TieKind } from './plan';

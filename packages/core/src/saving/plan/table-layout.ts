@@ -1,6 +1,6 @@
 import { columnsIn, type RowExpression } from '../../model/row-expression';
 import type { Column, ForeignKey, Table, TableModel, TableName } from '../../model/table-model';
-import { ensure } from '../../tracking/collections';
+import { ensure } from '../../values/collections';
 
 /** A table with its columns named by place, which is how a row's cells are held. */
 export interface TableLayout {

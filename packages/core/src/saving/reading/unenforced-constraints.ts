@@ -7,7 +7,7 @@ import { readStored } from '../../query/read-stored';
 import type { Session } from '../../sql/driver';
 import { type Cell, settled } from '../../tracking/changes/cell';
 import type { Change } from '../../tracking/changes/change';
-import { groupBy } from '../../tracking/collections';
+import { groupBy } from '../../values/collections';
 import { isUnset, readPath } from '../../tracking/members';
 import { type StoredEntity, valuesAt } from '../../tracking/snapshot';
 import { keyToken, type KeyToken } from '../../values/key-token';

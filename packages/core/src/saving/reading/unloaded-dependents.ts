@@ -7,7 +7,7 @@ import { type CellToken, tokenAt } from '../../tracking/changes/cell';
 import type { ChangeSet } from '../../tracking/changes/change-set';
 import { applyDeleteRules } from '../../tracking/changes/delete-rules';
 import { hasWritableDependent, indexesOf } from '../../tracking/changes/type-profile';
-import { append, ensure } from '../../tracking/collections';
+import { append, ensure } from '../../values/collections';
 import { NO_FILTERS_IGNORED } from '../../tracking/entry';
 import { type StoredEntity, valuesAt } from '../../tracking/snapshot';
 import { keyToken } from '../../values/key-token';

@@ -4,7 +4,7 @@ import { readStored } from '../../query/read-stored';
 import type { Session } from '../../sql/driver';
 import type { Change } from '../../tracking/changes/change';
 import type { ChangeSet } from '../../tracking/changes/change-set';
-import { groupBy } from '../../tracking/collections';
+import { groupBy } from '../../values/collections';
 import type { IgnoredFilters } from '../../tracking/entry';
 import { type StoredEntity, valuesAt } from '../../tracking/snapshot';
 import { tokenOf } from '../../tracking/tracker';

@@ -1,7 +1,7 @@
 import type { Model } from '../../model/entity-model';
 import { PendingValue, tokenAt } from '../../tracking/changes/cell';
 import type { Change } from '../../tracking/changes/change';
-import { groupBy } from '../../tracking/collections';
+import { groupBy } from '../../values/collections';
 import type { RowWrite } from '../plan/row-write';
 import { fragmentLayoutsOf } from './fragment-layout';
 import { advanceVersion, deleteRow, insertRow, updateRow } from './fragment-rows';

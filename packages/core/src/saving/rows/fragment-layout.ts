@@ -2,7 +2,7 @@ import type { EntityType, Model, Property } from '../../model/entity-model';
 import type { Fragment } from '../../model/fragment';
 import type { Table } from '../../model/table-model';
 import type { Cell } from '../../tracking/changes/cell';
-import { append, cached, groupBy } from '../../tracking/collections';
+import { append, cached, groupBy } from '../../values/collections';
 import { layoutOf, type TableLayout } from '../plan/table-layout';
 
 /** A property and the place of its column. */

@@ -3,7 +3,7 @@ import type { Model } from '../../model/entity-model';
 import { heldValue } from '../../tracking/changes/capture';
 import { type CellToken, tokenAt } from '../../tracking/changes/cell';
 import { type Change, problemWith } from '../../tracking/changes/change';
-import { ensure } from '../../tracking/collections';
+import { ensure } from '../../values/collections';
 import { RowWrite, union } from '../plan/row-write';
 import type { TableLayout } from '../plan/table-layout';
 import { type FragmentLayout, fragmentLayoutsOf, sharersOf, type Slot } from './fragment-layout';

@@ -9,7 +9,7 @@ import {
 } from '../../model/entity-model';
 import type { KeyToken } from '../../values/key-token';
 import type { Stored } from '../../values/value-type';
-import { ensure, groupBy } from '../collections';
+import { ensure, groupBy } from '../../values/collections';
 import type { Entry } from '../entry';
 import { mapperOf } from '../object-mapper';
 import { NO_SNAPSHOT, type StoredEntity } from '../snapshot';

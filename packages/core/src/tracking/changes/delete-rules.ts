@@ -1,5 +1,5 @@
 import { isSubtype, type Relationship } from '../../model/entity-model';
-import { append, ensure } from '../collections';
+import { append, ensure } from '../../values/collections';
 import type { Entry } from '../entry';
 import type { StoredEntity } from '../snapshot';
 import { type CellToken, tokenAt } from './cell';

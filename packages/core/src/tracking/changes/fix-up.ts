@@ -5,7 +5,7 @@ import {
   type Navigation,
   type Relationship,
 } from '../../model/entity-model';
-import { append, cached, groupBy } from '../collections';
+import { append, cached, groupBy } from '../../values/collections';
 import { type Entry, noneRelated, type Related } from '../entry';
 import type { Journal } from '../journal';
 import { type Members, readNavigation } from '../members';

@@ -1,5 +1,5 @@
 import type { Navigation, Property, Relationship } from '../../model/entity-model';
-import { append, only } from '../collections';
+import { append, only } from '../../values/collections';
 import { readNavigation } from '../members';
 import { ownCell } from './capture';
 import type { Cell } from './cell';

@@ -1,6 +1,6 @@
 import type { EntityType, Navigation, Property, Relationship } from '../../model/entity-model';
 import type { Stored } from '../../values/value-type';
-import { append, ensure, groupBy } from '../collections';
+import { append, ensure, groupBy } from '../../values/collections';
 import type { Snapshot } from '../snapshot';
 import { ownCell } from './capture';
 import { type Cell, type CellToken, tokenAt } from './cell';

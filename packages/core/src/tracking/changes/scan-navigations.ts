@@ -6,7 +6,7 @@ import {
   type Property,
   type Relationship,
 } from '../../model/entity-model';
-import { newList } from '../collections';
+import { newList } from '../../values/collections';
 import { classOf, hasGeneratedKey, typeWithin } from '../entity-class';
 import { type Entry, noneRelated, type Related } from '../entry';
 import { readNavigation } from '../members';

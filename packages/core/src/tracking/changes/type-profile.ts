@@ -2,7 +2,7 @@ import type { EntityType, Property, Relationship } from '../../model/entity-mode
 import type { Fragment } from '../../model/fragment';
 import type { Column, Table } from '../../model/table-model';
 import type { Stored } from '../../values/value-type';
-import { cached } from '../collections';
+import { cached } from '../../values/collections';
 
 /** What a save needs to know of one property, worked out once. */
 export interface PropertyProfile {

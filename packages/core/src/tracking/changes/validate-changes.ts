@@ -1,7 +1,7 @@
 import { ValidationError, type ValidationProblem } from '../../errors/errors';
 import type { EntityType, Relationship } from '../../model/entity-model';
 import type { KeyToken } from '../../values/key-token';
-import { ensure } from '../collections';
+import { ensure } from '../../values/collections';
 import { isAbsent } from './capture';
 import { type CellToken, isPending, tokenAt } from './cell';
 import { type Change, problemWith } from './change';

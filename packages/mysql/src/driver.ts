@@ -10,6 +10,7 @@ import type * as Mysql from 'mysql2';
 import { loadMysql } from './client-library';
 import { MysqlConnection } from './connection';
 import { mysqlDialect } from './dialect';
+import { RESULT_OPTIONS } from './results';
 import { UNKNOWN_SERVER, type Server } from './server';
 
 /** Without it, the system waits two hours before it probes a silent connection. */
@@ -21,7 +22,12 @@ function isPool(source: Mysql.PoolOptions | Mysql.Pool): source is Mysql.Pool {
 
 function createPool(options: Mysql.PoolOptions): Mysql.Pool {
   // `trace` would record a stack for every statement.
-  return loadMysql().createPool({ trace: false, keepAliveInitialDelay: KEEP_ALIVE_MS, ...options });
+  return loadMysql().createPool({
+    trace: false,
+    keepAliveInitialDelay: KEEP_ALIVE_MS,
+    ...RESULT_OPTIONS,
+    ...options,
+  });
 }
 
 export class MysqlDriver extends BaseDriver {

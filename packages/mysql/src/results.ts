@@ -12,22 +12,33 @@ const RETURNS_WRITTEN_ROWS = /^\s*(?:SET STATEMENT \S+ FOR )?(?:INSERT|REPLACE|D
 /** Only a function overrides a pool's own `typeCast` function. */
 const castAsUsual: TypeCast = (_field, next) => next();
 
-/** Sets every option that shapes a result, so that those of the pool do not matter. */
-export function queryOptions(client: Connection, statement: Statement): QueryOptions {
-  return {
-    sql: statement.sql,
-    values: statement.parameters,
-    rowsAsArray: true,
-    nestTables: false,
-    namedPlaceholders: false,
-    typeCast: typeof client.config.typeCast === 'function' ? castAsUsual : true,
-    supportBigNumbers: true,
-    bigNumberStrings: false,
-    decimalNumbers: false,
-    dateStrings: true,
-    jsonStrings: true,
-    timezone: 'Z',
-  } as QueryOptions;
+/** Every option that shapes a result. */
+export const RESULT_OPTIONS = {
+  rowsAsArray: true,
+  nestTables: false,
+  namedPlaceholders: false,
+  typeCast: true,
+  supportBigNumbers: true,
+  bigNumberStrings: false,
+  decimalNumbers: false,
+  dateStrings: true,
+  jsonStrings: true,
+  timezone: 'Z',
+};
+
+const alreadySet = new WeakMap<Connection, boolean>();
+
+/** Overrides the pool's options unless they are ours, since mysql2 copies a statement's options several times. */
+export function queryOptions(client: Connection, { sql, parameters: values }: Statement): QueryOptions {
+  const config = client.config as Record<string, unknown>;
+  let ours = alreadySet.get(client);
+  if (ours === undefined) {
+    ours = Object.entries(RESULT_OPTIONS).every(([name, value]) => config[name] === value);
+    alreadySet.set(client, ours);
+  }
+  if (ours) return { sql, values } as QueryOptions;
+  const typeCast = typeof config.typeCast === 'function' ? castAsUsual : true;
+  return { sql, values, ...RESULT_OPTIONS, typeCast } as QueryOptions;
 }
 
 function naturalReader(field: FieldPacket): ((value: never) => unknown) | undefined {

@@ -11,7 +11,7 @@ import { whyUnavailable } from './workloads/workloads';
 
 async function measureAll(arena: Arena, options: Options, logbook: Logbook | undefined): Promise<void> {
   const { database } = arena;
-  for (const trial of trialsFor(options, database)) {
+  for (const trial of trialsFor(options)) {
     const reason = whyUnavailable(trial.workload);
     if (reason) {
       console.log(`\n${database} ${trial.workload.id} is skipped: ${reason}.`);

@@ -7,17 +7,22 @@ import { EVERYDAY, ORDERING, type Workload, workloadById } from './workloads/wor
 
 type Effort = Pick<Trial, 'warmUps' | 'rounds' | 'leastRounds' | 'budgetMs'>;
 
-const THOROUGH: Effort = { warmUps: 5, rounds: 15, leastRounds: 3, budgetMs: 1200 };
-const BRIEF: Effort = { warmUps: 2, rounds: 3, leastRounds: 1, budgetMs: 900 };
+const LIGHT: Effort = { warmUps: 5, rounds: 9, leastRounds: 3, budgetMs: 600 };
+const MIDDLING: Effort = { warmUps: 3, rounds: 3, leastRounds: 1, budgetMs: 600 };
+const HEAVY: Effort = { warmUps: 1, rounds: 2, leastRounds: 1, budgetMs: 600 };
 /** For attempts of many seconds, which warm themselves up. */
 const ONCE: Effort = { warmUps: 0, rounds: 1, leastRounds: 1, budgetMs: 0 };
 
 const MILLION = 1_000_000;
 
+function effortFor(workload: Workload, size: number): Effort {
+  if (size >= MILLION) return ONCE;
+  if (size >= MILLION / 10) return HEAVY;
+  return size <= 1000 || (EVERYDAY.includes(workload) && workload.model !== 'sakila') ? LIGHT : MIDDLING;
+}
+
 function trial(workload: Workload, size = workload.size): Trial {
-  const isLight = EVERYDAY.includes(workload) && size <= workload.size && workload.model !== 'sakila';
-  const effort = size >= MILLION ? ONCE : isLight || size <= 1000 ? THOROUGH : BRIEF;
-  return { workload, size, contenders: workload.contenders, ...effort };
+  return { workload, size, contenders: workload.contenders, ...effortFor(workload, size) };
 }
 
 function alone(id: string, size: number): Trial {
@@ -30,33 +35,27 @@ function growth(): Trial[] {
     ...trial(pairs, size),
     contenders: ['keyweave', 'insert-then-update'],
   });
-  const others = [
-    'insert-ring-required',
-    'insert-chain-nullable',
-    'insert-dense-required',
-    'delete-pairs-required',
-  ];
+  const others = ['insert-ring-required', 'insert-dense-required', 'delete-pairs-required'];
   return [
     trial(pairs, 1000),
     ...others.map((id) => alone(id, 1000)),
-    ...['W1', 'W4-tracked', 'W7', ...others].map((id) => alone(id, 100_000)),
+    ...['W1', 'W4-tracked', ...others].map((id) => alone(id, 100_000)),
     batched(100_000),
     batched(MILLION),
   ];
 }
 
-const TRIALS: Record<Suite, (database: DatabaseName) => Trial[]> = {
+const TRIALS: Record<Suite, () => Trial[]> = {
   everyday: () => EVERYDAY.map((workload) => trial(workload)),
   ordering: () => ORDERING.map((workload) => trial(workload)),
   growth,
   limits: () => [],
 };
 
-export function trialsFor(options: Options, database: DatabaseName): Trial[] {
+export function trialsFor(options: Options): Trial[] {
   const { workloads, sizes, contenders, rounds, profile } = options;
   const chosen =
-    workloads?.map((workload) => trial(workload)) ??
-    options.suites.flatMap((suite) => TRIALS[suite](database));
+    workloads?.map((workload) => trial(workload)) ?? options.suites.flatMap((suite) => TRIALS[suite]());
   const resized = (workload: Workload): Trial[] =>
     workload.fixedSize ? [trial(workload)] : sizes!.map((size) => trial(workload, size));
   return (sizes ? [...new Set(chosen.map(({ workload }) => workload))].flatMap(resized) : chosen)

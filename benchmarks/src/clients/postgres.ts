@@ -28,12 +28,59 @@ const AS_ELEMENT = {
 };
 
 const asText = (text: string): string => text;
+
+function parseInteger(text: string): number {
+  let value = 0;
+  for (let at = 0; at < text.length; at++) value = value * 10 + text.charCodeAt(at) - 48;
+  return text.charCodeAt(0) < 48 ? Number(text) : value;
+}
+
 const PARSERS: Record<number, (text: string) => unknown> = {
   16: (text) => text === 't',
-  21: Number,
-  23: Number,
+  21: parseInteger,
+  23: parseInteger,
 };
 const types = { getTypeParser: (id: number) => PARSERS[id] ?? asText } as pg.CustomTypesConfig;
+
+interface Named {
+  readonly name: string;
+  readonly text: string;
+  /** Known once it has run. A column that stays text has none. */
+  parsers?: (((text: string) => unknown) | undefined)[];
+}
+
+/** A statement that has run before needs no describing, and its rows no copying. */
+function repeated(
+  { name, parsers }: Named,
+  values: unknown[],
+  resolve: (rows: unknown[][]) => void,
+  handleError: (error: Error) => void,
+): pg.Submittable {
+  const rows: unknown[][] = [];
+  const query = {
+    submit(connection: pg.Connection): void {
+      connection.stream.cork();
+      connection.bind(
+        { statement: name, values: values.map((value) => (value === null ? null : String(value))) },
+        true,
+      );
+      connection.execute(null, true);
+      connection.sync();
+      connection.stream.uncork();
+    },
+    handleDataRow({ fields }: { fields: unknown[] }): void {
+      for (let at = 0; at < fields.length; at++) {
+        const parse = parsers![at];
+        if (parse && fields[at] !== null) fields[at] = parse(fields[at] as string);
+      }
+      rows.push(fields);
+    },
+    handleCommandComplete(): void {},
+    handleReadyForQuery: (): void => resolve(rows),
+    handleError,
+  };
+  return query;
+}
 
 /** Adds one array a column to `parameters`. */
 function unnestInsert(table: Table, layout: Layout, objects: readonly Row[], parameters: unknown[]): string {
@@ -54,8 +101,8 @@ function unnestInsert(table: Table, layout: Layout, objects: readonly Row[], par
 }
 
 class PostgresClient implements Client {
-  readonly convert = { datetime: AS_ELEMENT.datetime };
-  private readonly statements = new Map<string, { name: string; text: string }>();
+  readonly convert = { datetime: AS_ELEMENT.datetime, list: (list: string[]) => arrayText(list.map(quoted)) };
+  private readonly statements = new Map<string, Named>();
 
   constructor(private readonly client: pg.Client) {}
 
@@ -66,10 +113,15 @@ class PostgresClient implements Client {
       statement = { name: `s${this.statements.size}`, text: sql.replace(/\?/g, () => `$${++count}`) };
       this.statements.set(sql, statement);
     }
-    const query = { name: statement.name, text: statement.text, values, rowMode: 'array' as const };
-    return new Promise((resolve, reject) =>
-      this.client.query(query, (error, result) => (error ? reject(error) : resolve(result.rows))),
-    );
+    const named = statement;
+    return new Promise((resolve, reject) => {
+      if (named.parsers) return void this.client.query(repeated(named, values, resolve, reject));
+      this.client.query({ name: named.name, text: named.text, values, rowMode: 'array' }, (error, result) => {
+        if (error) return reject(error);
+        named.parsers = result.fields.map((field) => PARSERS[field.dataTypeID]);
+        resolve(result.rows);
+      });
+    });
   }
 
   command(sql: string): Promise<unknown> {

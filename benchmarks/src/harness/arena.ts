@@ -52,6 +52,11 @@ export class Arena {
 
   constructor(readonly database: DatabaseName) {}
 
+  /** What fails after an interruption is no fault of a contender's. */
+  assertOpen(): void {
+    if (this.closing) throw new Error('The run was interrupted.');
+  }
+
   async pitch(model: ModelName): Promise<Pitch> {
     if (!this.pitches.has(model)) {
       const scratch = await makeScratch(this.database, model);
@@ -66,7 +71,6 @@ export class Arena {
   }
 
   worker(name: ContenderName): Child {
-    if (this.closing) throw new Error('The run was interrupted.');
     if (!this.workers.get(name)?.alive) this.workers.set(name, new Child('worker.js', name, WORKER_OPTIONS));
     return this.workers.get(name)!;
   }

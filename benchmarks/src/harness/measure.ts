@@ -14,7 +14,7 @@ export interface Trial {
   readonly contenders: readonly ContenderName[];
   readonly warmUps: number;
   readonly rounds: number;
-  /** A contender that has been timed for this long in all sits out the rounds after `leastRounds`. */
+  /** One that is far behind Keyweave, and has been timed for this long in all, stops after `leastRounds`. */
   readonly budgetMs: number;
   readonly leastRounds: number;
   readonly profile?: boolean;
@@ -44,6 +44,12 @@ function outcomeOf({ samples, statements, error }: Entrant): Outcome {
     databaseMs: noted('databaseMs'),
     plannerMs: noted('plannerMs'),
   };
+}
+
+function isFarBehind({ samples }: Entrant, entrants: readonly Entrant[]): boolean {
+  const ours = entrants.find(({ name }) => name === 'keyweave')?.samples ?? [];
+  const best = (some: Sample[]): number => Math.min(...some.map(({ ms }) => ms));
+  return best(samples) > 2 * best(ours);
 }
 
 /** Runs the contenders in turn, round after round, so that a slow moment of the machine falls on all of them. */
@@ -80,14 +86,16 @@ export async function measure(arena: Arena, trial: Trial): Promise<Result> {
   for (let round = -warmUps; round < rounds; round++) {
     const start = (round + warmUps) % entrants.length;
     for (const entrant of [...entrants.slice(start), ...entrants.slice(0, start)]) {
-      // A long first attempt has run each line often enough to need no more warming.
-      const warm = round < 0 && trial.leastRounds < rounds && entrant.spentMs > trial.budgetMs / 3;
-      const spent = round >= trial.leastRounds && entrant.spentMs > trial.budgetMs;
+      // Long attempts have run each line often enough to need no more warming.
+      const warm = round < 0 && entrant.spentMs > trial.budgetMs;
+      const spent =
+        round >= trial.leastRounds && entrant.spentMs > trial.budgetMs && isFarBehind(entrant, entrants);
       if (entrant.error !== undefined || warm || spent) continue;
       showProgress(
         `${label}: ${round < 0 ? 'warming up' : `round ${round + 1} of ${rounds}`}, ${CONTENDERS[entrant.name].title}`,
       );
       await attempt(entrant, round);
+      arena.assertOpen();
     }
   }
   await referee.clear();

@@ -1,4 +1,5 @@
 // Measurements of Keyweave alone, each in a new process whose heap holds nothing else.
+import { setImmediate } from 'node:timers/promises';
 import { Database, DbContext } from '@keyweave/core';
 import type { Setup } from '../contenders/contender';
 import { databaseFor, driverFor } from '../contenders/keyweave';
@@ -16,8 +17,11 @@ interface Linked {
 }
 
 const ROUNDS = 5;
+const ENTITIES_A_ROUND = 1000;
 
-function heapInUse(): number {
+async function heapInUse(): Promise<number> {
+  // What the last step made is let go only when its turn has ended.
+  await setImmediate();
   gc!();
   gc!();
   const { heapUsed, arrayBuffers } = process.memoryUsage();
@@ -27,9 +31,9 @@ function heapInUse(): number {
 /** The bytes that stay in use for as long as the result is kept. */
 async function held(make: () => unknown): Promise<number> {
   const kept: unknown[] = [];
-  const before = heapInUse();
+  const before = await heapInUse();
   kept.push(await make());
-  const bytes = heapInUse() - before;
+  const bytes = (await heapInUse()) - before;
   kept.pop();
   return bytes;
 }
@@ -80,7 +84,7 @@ export const PROBES = {
       const db = new DbContext(database);
       return [db, await (tracked ? db.set(Item) : db.set(Item).asNoTracking()).toArray()];
     };
-    await read(false);
+    await held(() => read(false));
     const [untracked, tracked] = [await held(() => read(false)), await held(() => read(true))];
     return {
       readMs: median(reads),
@@ -96,7 +100,7 @@ export const PROBES = {
     const database = databaseFor(setup, 'everyday');
     const { companies } = customers(size / 2, 1, true);
     await new DbContext(database).set(Item).count();
-    heapInUse();
+    await heapInUse();
     const before = process.memoryUsage.rss();
     const heldBytes = await held(async () => {
       const db = new DbContext(database);
@@ -110,11 +114,14 @@ export const PROBES = {
   async model(setup: Setup, size: number): Promise<Figures> {
     const firstMs = await timed(() => buildModel(setup, size));
     const times: number[] = [];
-    for (let round = 0; round < ROUNDS; round++) times.push(await timed(() => buildModel(setup, size)));
+    // Small models are built in numbers, so that each size is as warm and as far above the noise.
+    const copies = Math.ceil(ENTITIES_A_ROUND / size);
+    for (let round = 0; round < ROUNDS * copies; round++)
+      times.push(await timed(() => buildModel(setup, size)));
     return {
       firstMs: median([firstMs]),
       ms: median(times),
-      heldBytes: await held(() => buildModel(setup, size)),
+      heldBytes: (await held(() => Array.from({ length: copies }, () => buildModel(setup, size)))) / copies,
     };
   },
 };

@@ -39,6 +39,7 @@ function behindOrm(logbook: Logbook, database: DatabaseName): string[] {
 }
 
 function steepTime(logbook: Logbook, database: DatabaseName): string[] {
+  if (WORKLOADS.every(({ id }) => growthsOf(logbook.series(database, id)).length === 0)) return ['not run'];
   return WORKLOADS.flatMap(({ id }) =>
     growthsOf(logbook.series(database, id))
       .filter(({ factor }) => Number(factor.toFixed(1)) > MOST_TIME_GROWTH)
@@ -48,6 +49,7 @@ function steepTime(logbook: Logbook, database: DatabaseName): string[] {
 
 function overLimits(logbook: Logbook, database: DatabaseName): string[] {
   const readings = logbook.readings.filter((reading) => reading.database === database);
+  if (readings.length === 0) return ['not run'];
   return readings.flatMap(({ probe, size, figures }) => {
     const smaller =
       readings.find((other) => other.probe === probe && other.size * 10 === size)?.figures ?? {};

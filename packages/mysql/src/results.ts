@@ -48,7 +48,7 @@ function naturalReader(field: FieldPacket): ((value: never) => unknown) | undefi
   switch (field.columnType) {
     case TYPE.tiny:
       return field.columnLength === 1
-        ? (value: number) => (value === 0 || value === 1 ? value === 1 : value)
+        ? (value: number): unknown => (value === 0 || value === 1 ? value === 1 : value)
         : undefined;
     case TYPE.bigint:
       return naturalInteger;

@@ -4,6 +4,7 @@ export interface Selection {
   readonly version?: number;
 }
 
+/** How entities become plain data. */
 export interface WriteOptions extends Selection {
   /** The navigation paths to follow: by default none or, with `references`, all that are loaded. */
   readonly include?: readonly string[];
@@ -11,6 +12,7 @@ export interface WriteOptions extends Selection {
   readonly references?: boolean;
 }
 
+/** How plain data becomes entities, and what it may set. */
 export interface ReadOptions extends Selection {
   /** The members that may be set, as paths such as `lines.quantity`. `'all'` is for data that you trust. */
   readonly allow: readonly string[] | 'all';
@@ -18,6 +20,7 @@ export interface ReadOptions extends Selection {
   readonly others?: 'refuse' | 'ignore';
 }
 
+/** Bounds on the graphs that are read and written. */
 export interface Limits {
   /** How many navigations below the root an entity may lie. 32 by default. */
   readonly maxDepth?: number;

@@ -1,5 +1,6 @@
 import type { Driver, LiveSchema, TableName } from '@keyweave/core/driver';
 
+/** Which part of a database to read. */
 export interface IntrospectOptions {
   /** Schemas to read besides the connection's own. */
   readonly schemas?: readonly string[];

@@ -36,6 +36,7 @@ import { compareText } from './schema/plain-data';
 import { reconcile } from './snapshot/reconcile';
 import { takeSnapshot, type Snapshot } from './snapshot/snapshot';
 
+/** The migration that `add` wrote. */
 export interface AddedMigration {
   readonly id: string;
   readonly path: string;
@@ -43,6 +44,7 @@ export interface AddedMigration {
   readonly changes: readonly string[];
 }
 
+/** Where one migration stands on a database. */
 export interface MigrationStatus {
   readonly id: string;
   /** A `partial` one was left half-way. An `unknown` one is in the database, and not in this code. */

@@ -2,6 +2,7 @@ import { MigrationError } from '@keyweave/core';
 import type { Migration } from './operations/migration';
 import type { ResumeOptions, RunnerOptions } from './running/runner';
 
+/** Where the migrations are, and how to run them. */
 export interface MigratorOptions extends RunnerOptions {
   /** The folder of the migration files, the snapshot and the index. */
   readonly directory?: string;
@@ -9,6 +10,7 @@ export interface MigratorOptions extends RunnerOptions {
   readonly migrations?: Readonly<Record<string, Migration>>;
 }
 
+/** What `add` takes. */
 export interface AddOptions {
   /** Old names to new ones: `{ posts: 'articles', 'posts.title': 'headline', Card: 'CreditCard' }`. */
   readonly renames?: Readonly<Record<string, string>>;
@@ -18,11 +20,13 @@ export interface AddOptions {
   readonly empty?: boolean;
 }
 
+/** How far `up` goes. */
 export interface UpOptions extends ResumeOptions {
   /** The last migration to apply. */
   readonly to?: string;
 }
 
+/** How far `down` reverts. */
 export interface DownOptions extends ResumeOptions {
   /** The migration that stays applied, with all before it. */
   readonly to?: string;
@@ -30,6 +34,7 @@ export interface DownOptions extends ResumeOptions {
   readonly steps?: number;
 }
 
+/** Which migrations `script` writes out. */
 export interface ScriptOptions {
   /** The last migration that the database already has. By default it has none. */
   readonly from?: string;

@@ -3,6 +3,7 @@ import type { FactoryProvider, ModuleMetadata } from '@nestjs/common' with { 're
 
 export type ContextClass = new (database: Database, options?: DbContextOptions) => DbContext;
 
+/** What `forRoot` takes. */
 export interface KeyweaveOptions {
   /** Closed when the application shuts down. */
   readonly database: Database;
@@ -17,6 +18,7 @@ export interface ContextChoice {
   readonly context?: ContextClass;
 }
 
+/** What `forRootAsync` takes: a factory of the options, and what that needs injected. */
 export interface KeyweaveAsyncOptions extends ContextChoice {
   readonly imports?: ModuleMetadata['imports'];
   readonly inject?: FactoryProvider['inject'];

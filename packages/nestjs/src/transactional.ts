@@ -1,6 +1,7 @@
 import type { DatabaseTransactionOptions } from '@keyweave/core';
 import { currentScope, liveSources, noContext, Scope } from './scope';
 
+/** What `@Transactional()` takes. */
 export type TransactionalOptions = Pick<DatabaseTransactionOptions, 'isolation' | 'retries'>;
 
 type AsyncMethod = (...parameters: never[]) => Promise<unknown>;

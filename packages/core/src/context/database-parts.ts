@@ -35,6 +35,7 @@ export interface DatabaseConnections {
   withSession<T>(work: (session: Session) => Promise<T>): Promise<T>;
 }
 
+/** A database's connections, for work on its schema. */
 export function connectionsOf(database: Database): DatabaseConnections {
   return schemaConnections(partsOf(database).servers);
 }

@@ -16,10 +16,12 @@ import { isTransient, Transaction } from './transaction';
 
 type ModelOptions = Omit<Parameters<typeof buildModel>[0], 'checkSchema'>;
 
+/** What `new Database()` takes: the model, the servers, and what to observe. */
 export interface DatabaseOptions extends ModelOptions, ServerOptions, TelemetryOptions {
   readonly interceptors?: readonly Interceptor[];
 }
 
+/** What `database.transaction()` takes. */
 export interface DatabaseTransactionOptions<
   Context extends DbContext = DbContext,
 > extends TransactionOptions {
@@ -29,6 +31,7 @@ export interface DatabaseTransactionOptions<
   readonly context?: () => Context;
 }
 
+/** What `database.close()` takes. */
 export interface CloseOptions {
   /** After this many milliseconds, running statements are stopped and open transactions rolled back. */
   readonly timeout?: number;

@@ -22,16 +22,19 @@ import { loadPath } from './load-entities';
 import { Saver } from './saver';
 import { UnitOfWork } from './unit-of-work';
 
+/** What `new DbContext()` takes. */
 export interface DbContextOptions extends ConnectionOptions {
   /** What the model's filters read, such as a tenant's id. */
   readonly values?: Readonly<Record<string, unknown>>;
 }
 
+/** What `saveChanges()` takes. */
 export interface SaveOptions {
   /** Stops the running statement on the server and rolls back, unless COMMIT has been sent. */
   readonly signal?: AbortSignal;
 }
 
+/** What `db.transaction()` takes. */
 export interface TransactionOptions extends SaveOptions {
   /** The database's own default when absent. */
   readonly isolation?: Isolation;

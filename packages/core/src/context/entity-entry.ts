@@ -11,6 +11,7 @@ import type { Stored } from '../values/value-type';
 import { loadOwnedLists, readByKey } from './load-entities';
 import type { UnitOfWork } from './unit-of-work';
 
+/** How an entity stands to its row, and so what the next save does with it. */
 export type EntityState = 'added' | 'unchanged' | 'modified' | 'deleted' | 'detached';
 
 /** What a context knows of one entity. */

@@ -16,6 +16,7 @@ export class KeyweaveError extends Error {
   }
 }
 
+/** One of the things that are wrong with a model or a change. */
 export interface Problem {
   readonly code: string;
   /** A full sentence that names the class, the property and the remedy. */
@@ -24,6 +25,7 @@ export interface Problem {
   readonly property?: string;
 }
 
+/** A problem with a change, and the entity that has it. */
 export interface ValidationProblem extends Problem {
   readonly entity?: object;
 }
@@ -84,6 +86,7 @@ export class ConcurrencyError extends KeyweaveError {
   }
 }
 
+/** The kind of constraint that a write would break. */
 export type ConstraintKind = 'unique' | 'foreignKey' | 'notNull' | 'check';
 
 /** Where a constraint failed, as far as the database tells. */

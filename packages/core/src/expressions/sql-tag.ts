@@ -58,6 +58,7 @@ function fragment<T>(parts: FragmentNode['parts'], operands: readonly Recorded[]
   return standIn(branch({ kind: 'fragment', parts }, nested)) as SqlFragment<T>;
 }
 
+/** Raw SQL as a template tag. Interpolated values are sent as parameters, never as text. */
 export const sql: SqlTag = Object.assign(tag, { id, join });
 
 /** The node of a fragment that the `sql` tag made, and of nothing else. */

@@ -27,6 +27,7 @@ export interface Source {
 /** By the name of the setting. */
 export type Sources = Readonly<Record<string, Source>>;
 
+/** An entity of the model, with its members and where they are stored. */
 export interface EntityType {
   /** For messages. Two types may share a name, so it never identifies one. */
   readonly name: string;
@@ -102,6 +103,7 @@ export interface Property {
   readonly sources: Sources;
 }
 
+/** A value with no key, stored with its owner. */
 export interface OwnedValue {
   readonly name: string;
   readonly path: readonly string[];
@@ -120,6 +122,7 @@ export interface DocumentShape {
   readonly members: readonly DocumentMember[];
 }
 
+/** A member of a value that is stored as JSON. */
 export interface DocumentMember {
   readonly name: string;
   readonly jsonKey: string;
@@ -182,6 +185,7 @@ export interface Filter {
   readonly predicate: (entity: never, values: never) => unknown;
 }
 
+/** Whether `type` is `base` or lies below it. */
 export function isSubtype(type: EntityType, base: EntityType): boolean {
   for (let current: EntityType | undefined = type; current; current = current.base) {
     if (current === base) return true;
@@ -189,6 +193,7 @@ export function isSubtype(type: EntityType, base: EntityType): boolean {
   return false;
 }
 
+/** Whether a navigation leads to many entities. */
 export function isCollection(navigation: Navigation): boolean {
   return navigation.kind === 'dependents' || navigation.kind === 'manyToMany';
 }

@@ -14,6 +14,7 @@ export type RowExpression =
     }
   | { readonly kind: 'sql'; readonly parts: readonly (string | RowExpression)[] };
 
+/** An operator of a check or of an index's filter. */
 export type RowOperator =
   | 'eq'
   | 'ne'
@@ -41,6 +42,7 @@ export type RowOperator =
   | 'length'
   | 'coalesce';
 
+/** The names of the columns that an expression reads. */
 export function columnsIn(expression: RowExpression): string[] {
   switch (expression.kind) {
     case 'column':

@@ -10,11 +10,13 @@ export interface TableModel {
   readonly sequences: readonly Sequence[];
 }
 
+/** A table's name, and its schema if it has one. */
 export interface TableName {
   readonly name: string;
   readonly schema?: string;
 }
 
+/** A table or a view of the table model. */
 export interface Table extends TableName {
   /** A view is read, and never created or written. */
   readonly kind: 'table' | 'view';
@@ -27,6 +29,7 @@ export interface Table extends TableName {
   readonly checks: readonly Check[];
 }
 
+/** A column of the table model. */
 export interface Column {
   readonly name: string;
   readonly type: ValueType;
@@ -40,13 +43,16 @@ export interface Column {
   readonly computedSql?: string;
 }
 
+/** A primary key or an alternate key. */
 export interface UniqueKey {
   readonly name: string;
   readonly columns: readonly string[];
 }
 
+/** What deleting a principal does to its dependents. */
 export type DeleteAction = 'cascade' | 'restrict' | 'setNull';
 
+/** A foreign-key constraint. */
 export interface ForeignKey {
   readonly name: string;
   readonly columns: readonly string[];
@@ -57,6 +63,7 @@ export interface ForeignKey {
   readonly onDelete: DeleteAction;
 }
 
+/** An index of the table model. */
 export interface Index {
   readonly name: string;
   readonly columns: readonly string[];
@@ -64,6 +71,7 @@ export interface Index {
   readonly where?: RowExpression;
 }
 
+/** A check constraint. */
 export interface Check {
   readonly name: string;
   readonly predicate: RowExpression;
@@ -72,6 +80,7 @@ export interface Check {
 /** A counter that several tables draw their keys from. */
 export type Sequence = TableName;
 
+/** Whether both the schema and the name are the same. */
 export function sameTable(left: TableName, right: TableName): boolean {
   return left.name === right.name && left.schema === right.schema;
 }

@@ -9,6 +9,7 @@ import { rulesOn } from './reading/unloaded-dependents';
 import { buildRows } from './rows/build-rows';
 import { isWritten } from './write-changes';
 
+/** One step of what `planChanges()` foresees. */
 export interface PlanStep {
   readonly action: 'read' | 'reserve' | 'insert' | 'update' | 'delete' | 'verify';
   readonly table: string;

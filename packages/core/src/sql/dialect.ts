@@ -5,6 +5,7 @@ import type { MigrationDialect } from './migration-dialect';
 import type { QueryDialect } from './query-dialect';
 import type { RowWriter } from './row-writer';
 
+/** A transaction's isolation level, as SQL defines them. */
 export type Isolation = 'readUncommitted' | 'readCommitted' | 'repeatableRead' | 'serializable';
 
 /** All that differs between databases. Usable without a connection. */
@@ -37,6 +38,7 @@ export interface SchemaProblem {
   readonly columns?: readonly string[];
 }
 
+/** How a database checks, creates and drops a model's tables. */
 export interface SchemaDialect {
   /** Whether DDL can be rolled back. */
   readonly transactional: boolean;

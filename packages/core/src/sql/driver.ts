@@ -15,6 +15,7 @@ export interface Statement {
   readonly firstOnly?: boolean;
 }
 
+/** What a statement gave, with each row as an array. */
 export interface StatementResult {
   /** Fresh arrays of wire values, which the caller may keep and change. */
   readonly rows: unknown[][];
@@ -40,6 +41,7 @@ export interface Limits {
   readonly timeoutMs?: number;
 }
 
+/** A session that a driver has lent, until it is released. */
 export interface Connection extends Session {
   /** A limit stops the statement on the server. No signal stops a COMMIT once it is sent, or a rollback. */
   execute(statement: Statement, limits?: Limits): Promise<StatementResult>;
@@ -48,6 +50,7 @@ export interface Connection extends Session {
   release(inDoubt?: boolean): void;
 }
 
+/** What a connection is wanted for, and how long to wait for it. */
 export interface ConnectOptions extends Limits {
   /** `write` for a transaction or any other change. A database with one writer queues those. */
   readonly intent: 'read' | 'write';

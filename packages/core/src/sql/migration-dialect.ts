@@ -20,6 +20,7 @@ export interface MigrationDialect {
   readonly control: MigrationControl;
 }
 
+/** A column as a live database describes it. */
 export interface LiveColumn extends Column {
   /** The type as the database spells it. `type.dbType` is set only where our own type would differ. */
   readonly liveType: string;
@@ -54,6 +55,7 @@ export interface LiveSchema extends TableModel {
   readonly defaultSchema?: string;
 }
 
+/** The part of a live database to read. */
 export interface InspectionScope {
   /** Schemas to read besides the connection's own. */
   readonly schemas?: readonly string[];
@@ -74,12 +76,14 @@ export interface SchemaInspector {
   normalize(session: Session, table: TableName, sql: string, column?: LiveColumn): Promise<string>;
 }
 
+/** Any key, index or check of a table, tagged with its kind. */
 export type Constraint =
   | ({ readonly kind: 'primaryKey' | 'alternateKey' } & UniqueKey)
   | ({ readonly kind: 'foreignKey' } & LiveTable['foreignKeys'][number])
   | ({ readonly kind: 'index' } & Index)
   | ({ readonly kind: 'check' } & Check);
 
+/** One thing on either side of a change. */
 export interface Changed<T> {
   readonly before: T;
   readonly after: T;
@@ -107,6 +111,7 @@ export interface SchemaChange {
 /** What numbers a column's rows. */
 export type Counter = { readonly sequence: Sequence } | { readonly table: Table; readonly column: Column };
 
+/** One statement of a migration. */
 export interface MigrationStep {
   /** One statement or, beside `run`, what a script does in its place. */
   readonly sql: string;
@@ -156,6 +161,7 @@ export interface ValueSyntax {
   misfits(value: string, from: ValueType, to: ValueType): string[];
 }
 
+/** What a migration needs while it holds the lock. */
 export interface LockRequest {
   /** Asks for a transaction. A database may be unable to give one, or unable to lock without one. */
   readonly transaction: boolean;
@@ -163,6 +169,7 @@ export interface LockRequest {
   readonly unchecked: boolean;
 }
 
+/** The lock of one runner, held until it is finished or abandoned. */
 export interface MigrationLock {
   /**
    * - `atomic`: the work runs in the lock's own transaction, DDL included.
@@ -180,6 +187,7 @@ export interface MigrationLock {
 /** Runs the work on a further connection. */
 export type SessionLender = (work: (session: Session) => Promise<unknown>) => Promise<unknown>;
 
+/** How a database locks and frames a migration. */
 export interface MigrationControl {
   /** Starts one migration, unless another runner is at work on this database. */
   tryLock(session: Session, request: LockRequest, lend: SessionLender): Promise<MigrationLock | undefined>;

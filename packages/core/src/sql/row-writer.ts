@@ -15,6 +15,7 @@ export interface WriteCapabilities {
   readonly cycles: 'singleStatement' | 'deferredChecks' | 'suspendedChecks';
 }
 
+/** Asks for a block of keys for one column. */
 export interface KeyRequest {
   readonly table: Table;
   /** An identity column, one with a `sequence`, or one whose `defaultSql` is to be evaluated in advance. */
@@ -68,14 +69,17 @@ export interface DeleteBatch extends RowMatch {
   readonly kind: 'delete';
 }
 
+/** Rows of one table that are written alike. */
 export type WriteBatch = InsertBatch | UpdateBatch | DeleteBatch;
 
+/** What writing a batch gave. */
 export interface WriteResult {
   readonly affected: number;
   /** The values of `generate`, in the order of the batch's rows. */
   readonly generated?: readonly Stored[];
 }
 
+/** Reads columns of the rows that match. */
 export interface RowLookup extends RowMatch {
   readonly select: readonly Column[];
   /** A locking read sees the latest committed rows, and keeps them from being deleted. */

@@ -20,6 +20,7 @@ export interface CodecOptions {
   readonly buffer?: boolean;
 }
 
+/** The codec that validates, writes and reads values of a type. */
 export function createCodec(type: ValueType, options: CodecOptions = {}): Codec {
   let codec = scalarCodec(elementType(type), options.minLength ?? 0);
   if (options.buffer && type.kind === 'bytes') codec = readingBuffers(codec);

@@ -47,6 +47,7 @@ export function jsonToStored(type: ValueType, json: unknown): Stored {
   throw unreadable(`the JSON form of ${type.array ? 'a list' : `the type '${type.kind}'`}`);
 }
 
+/** Parses stored JSON. Its error does not quote the value. */
 export function parseJson(stored: Stored): unknown {
   try {
     return JSON.parse(stored as string);

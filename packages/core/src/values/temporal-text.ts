@@ -136,6 +136,7 @@ export function isDateText(text: string): boolean {
   return DATE.test(text) && !Number.isNaN(epochDay(text));
 }
 
+/** Checks a date that a database gave as text. */
 export function dateFromText(text: string): string {
   if (isDateText(text)) return text;
   throw unreadable('a date between the years 1 and 9999');

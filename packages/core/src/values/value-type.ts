@@ -1,3 +1,4 @@
+/** The kinds of value that a column can hold. */
 export type ScalarKind =
   | 'string'
   | 'smallint'

@@ -21,6 +21,7 @@ interface Subject {
   readonly direction: Direction;
 }
 
+/** What a runner tells as it works. */
 export type MigrationProgress =
   /** Another runner holds the lock. */
   | { readonly kind: 'waiting' }

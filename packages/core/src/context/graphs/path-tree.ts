@@ -11,6 +11,7 @@ export function listPaths(paths: string | readonly string[]): readonly string[] 
   return typeof paths === 'string' ? [paths] : paths;
 }
 
+/** Dotted paths of navigations as one tree. */
 export function parsePaths(type: EntityType, paths: string | readonly string[]): PathTree {
   const root: PathTree = new Map();
   for (const path of listPaths(paths)) {

@@ -1,5 +1,6 @@
 import type { Expression, Scalar, SqlFragment } from '../../expressions/stand-ins';
 
+/** Which page to read: by its number, or after a cursor. */
 export interface PageRequest {
   readonly size: number;
   /** From 1. */
@@ -8,6 +9,7 @@ export interface PageRequest {
   readonly after?: string | null;
 }
 
+/** One page of a query's results. */
 export interface Page<T> {
   readonly items: T[];
   /** The number of results on all the pages. */

@@ -30,6 +30,7 @@ export type Equalities<T> = { readonly [K in keyof T]?: NonNullable<T[K]> };
 
 export type Filter<T> = ((row: StandIn<T>) => Predicate) | Equalities<T>;
 
+/** A statement as it would be sent. */
 export interface SqlStatement {
   readonly sql: string;
   /** In the client library's own form. */
@@ -156,6 +157,7 @@ export interface Group<Key, T> extends Aggregates<T> {
   countDistinct(selector: (row: StandIn<T>) => Expression<unknown>): NumberExpression<number>;
 }
 
+/** A query after `groupBy`, whose lambdas get a group in place of an entity. */
 export interface GroupedQuery<Key, T> extends Sequence<Group<Key, T>> {
   having(predicate: (group: Group<Key, T>) => Predicate): this;
   select<S>(selector: (group: Group<Key, T>) => S): Query<Selected<S>>;

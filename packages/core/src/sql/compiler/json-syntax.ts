@@ -2,6 +2,7 @@ import type { ValueType } from '../../values/value-type';
 import type { JsonPath } from '../tree';
 import type { SqlText } from './sql-text';
 
+/** How a value is written in JSON. */
 export type JsonKind = 'string' | 'number' | 'boolean' | 'array';
 
 /** One database's JSON and lists. Values sit in JSON as `storedToJson` puts them. */

@@ -7,6 +7,7 @@ export interface PatternSyntax {
   readonly escape: (text: string) => string;
 }
 
+/** The wildcards of LIKE, with this escape character. */
 export function likeSyntax(escapeCharacter: string): PatternSyntax {
   return {
     anyText: '%',

@@ -8,6 +8,7 @@ import { atom, clauses, type SqlText } from './sql-text';
 /** Renders the column of a select at this index. */
 export type OutputRenderer = (node: tree.Expression, index: number) => SqlText;
 
+/** The SQL of a select or a union. */
 export function renderQuery(query: tree.Query, r: Rendering, output?: OutputRenderer): string {
   if (query.kind === 'select') return renderSelect(query, r, output);
   const types = tree.outputsOf(query).map((column) => column.type);
@@ -62,6 +63,7 @@ function isColumn(node: tree.Expression, name: string): boolean {
   return node.kind === 'column' && node.name === name;
 }
 
+/** A WHERE or similar clause, or nothing where there is no condition. */
 export function renderCondition(
   keyword: string,
   condition: tree.Expression | undefined,
@@ -99,6 +101,7 @@ function renderJoined(from: tree.Source, joins: readonly tree.Join[], r: Renderi
   return clauses(renderSource(from, r), ...joined);
 }
 
+/** The SQL of one source in a FROM clause. */
 export function renderSource(source: tree.Source, r: Rendering): string {
   if (source.kind === 'group') return `(${renderJoined(source.from, source.joins, r)})`;
   const alias = r.alias(source.alias);

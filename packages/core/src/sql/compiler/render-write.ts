@@ -4,6 +4,7 @@ import * as tree from '../tree';
 import { renderSource } from './render-query';
 import type { Rendering } from './rendering';
 
+/** The table of an update or a delete, with its alias. */
 export function renderTarget({ table, alias }: tree.Update | tree.Delete, r: Rendering): string {
   return renderSource(tree.table(table, alias), r);
 }
@@ -17,6 +18,7 @@ export function renderAssignments(set: readonly tree.Assignment[], r: Rendering,
   return assignments.join(', ');
 }
 
+/** Whether a part of a SQL tree reads the table. */
 export function readsTable(part: unknown, table: Table): boolean {
   return tree.nodesIn(part).some((node) => node.kind === 'table' && sameTable(node.table, table));
 }

@@ -31,14 +31,17 @@ export class SqlText {
   }
 }
 
+/** SQL that never needs parentheses. */
 export function atom(text: string): SqlText {
   return new SqlText(text);
 }
 
+/** A call of a SQL function. */
 export function call(name: string, ...operands: (SqlText | string | number)[]): SqlText {
   return atom(`${name}(${operands.join(', ')})`);
 }
 
+/** The operand as a type of the database's own. */
 export function cast(operand: SqlText, type: string): SqlText {
   return atom(`CAST(${operand.text} AS ${type})`);
 }
@@ -54,6 +57,7 @@ export function predicate(left: SqlText, operator: string, right?: SqlText | str
   return new SqlText(`${left.at(Binding.Other)} ${operator}${rest}`, Binding.Comparison);
 }
 
+/** The operand under a collation of the database's own. */
 export function collate(operand: SqlText, collation: string): SqlText {
   return new SqlText(`${operand.at(Binding.Atom)} COLLATE ${collation}`, Binding.Collate);
 }

@@ -15,6 +15,7 @@ function describeKey({ conflict }: tree.Upsert): string {
   return `(${conflict.map((column) => column.name).join(', ')})`;
 }
 
+/** The error for an upsert that met a row on another unique key than its own. */
 export function upsertConflict(upsert: tree.Upsert, cause?: unknown): ConstraintError {
   const table = describeTable(upsert.table);
   return new ConstraintError(

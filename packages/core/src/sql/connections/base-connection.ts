@@ -7,6 +7,7 @@ import { isCleanUp, transactionControl, type TransactionControl } from './transa
 /** How many rows a cursor reads at a time. */
 export const CURSOR_ROWS = 1000;
 
+/** A result that is read a batch at a time. */
 export interface Cursor {
   /** The next rows, or nothing at the end. A cursor that has ended or failed has freed itself. */
   read(): Promise<StatementResult | undefined>;
@@ -28,6 +29,7 @@ export interface Lender {
   released(connection: BaseConnection, spare?: BaseConnection): void;
 }
 
+/** The result of a statement that gives no rows. */
 export function emptyResult(affected: number = 0): StatementResult {
   return { rows: [], columns: [], affected };
 }

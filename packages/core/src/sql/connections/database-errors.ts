@@ -33,6 +33,7 @@ const VIOLATIONS: Record<ConstraintKind, readonly [subject: string, meaning: str
   check: ['check constraint', 'a row does not meet its condition'],
 };
 
+/** The error for a transaction that could not go on, worded alike on every database. */
 export function transactionFailure(
   code: keyof typeof TRANSACTION_FAILURES,
   cause?: unknown,
@@ -40,6 +41,7 @@ export function transactionFailure(
   return new TransactionError(code, TRANSACTION_FAILURES[code], { cause });
 }
 
+/** The error for a broken constraint, worded alike on every database. */
 export function constraintViolation(kind: ConstraintKind, details: ConstraintDetails): ConstraintError {
   const [subject, meaning] = VIOLATIONS[kind];
   const name = details.constraint === undefined ? `a ${subject}` : `the ${subject} '${details.constraint}'`;
@@ -67,6 +69,7 @@ export function databaseError(
   return new QueryError('databaseError', message, { cause });
 }
 
+/** The error for a connection that broke. */
 export function connectionLost(cause: unknown): ConnectionError {
   return new ConnectionError(
     'connectionLost',
@@ -80,6 +83,7 @@ export function describeEndpoint({ system, host, port, database }: Endpoint): st
   return host === undefined ? name : `${name} at ${host}${port === undefined ? '' : `:${port}`}`;
 }
 
+/** Says which server could not be reached and why, without its password. */
 export function connectionFailed(endpoint: Endpoint, cause: unknown): KeyweaveError {
   if (cause instanceof KeyweaveError) return cause;
   const { code, message } = (cause ?? {}) as { code?: string; message?: string };
@@ -93,6 +97,7 @@ export function connectionFailed(endpoint: Endpoint, cause: unknown): KeyweaveEr
   );
 }
 
+/** The error for a pool that has no connection to lend. */
 export function poolExhausted(cause: unknown): ConnectionError {
   return new ConnectionError(
     'poolTimeout',
@@ -131,6 +136,7 @@ export function malformedUrl(): ConnectionError {
   return invalidOptions('The connection URL is malformed. Percent-encode the user name and the password.');
 }
 
+/** The error for a driver's URL or options that cannot work. */
 export function invalidOptions(message: string): ConnectionError {
   return new ConnectionError('invalidOptions', message);
 }

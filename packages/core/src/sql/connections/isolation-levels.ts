@@ -8,6 +8,7 @@ const LEVELS = new Map<Isolation, string>([
   ['serializable', 'SERIALIZABLE'],
 ]);
 
+/** The level in standard SQL. Refuses one that is unknown. */
 export function isolationClause(isolation: Isolation): string {
   const level = LEVELS.get(isolation);
   if (level) return `ISOLATION LEVEL ${level}`;

@@ -1,5 +1,6 @@
 import type { Statement } from '../driver';
 
+/** A statement that starts or ends a transaction. */
 export type TransactionControl = 'begin' | 'commit' | 'rollback';
 
 const CONTROL =

@@ -19,6 +19,7 @@ export interface LiveReference {
   readonly principalId: string;
 }
 
+/** The model's tables, without its views. */
 export function storedTables(model: TableModel): Table[] {
   return model.tables.filter((table) => table.kind === 'table');
 }

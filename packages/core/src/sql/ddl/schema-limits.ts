@@ -1,6 +1,7 @@
 import type { Table, UniqueKey } from '../../model/table-model';
 import type { SchemaProblem } from '../dialect';
 
+/** What a database allows in a table and in a name. */
 export interface SchemaLimits {
   /** The database, as messages call it. */
   readonly database: string;

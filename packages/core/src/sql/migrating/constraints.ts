@@ -2,6 +2,7 @@ import type { ForeignKey, Table } from '../../model/table-model';
 import { tableKey } from '../ddl/names';
 import type { Constraint } from '../migration-dialect';
 
+/** A table's keys, indexes and checks as one list. */
 export function constraintsOf(table: Table): Constraint[] {
   return [
     ...(table.primaryKey ? [{ ...table.primaryKey, kind: 'primaryKey' as const }] : []),

@@ -16,6 +16,7 @@ import type { LiveColumn, LiveSchema, LiveTable, Unmapped } from '../migration-d
 
 type LiveKey = LiveTable['foreignKeys'][number];
 
+/** A live table while its parts are still being read. */
 export interface TableDraft extends LiveTable {
   readonly columns: LiveColumn[];
   primaryKey?: UniqueKey;

@@ -3,6 +3,7 @@ import { dateFromText, datetimeFromText, timeFromText } from '../../values/tempo
 import { unreadable } from '../../values/unreadable';
 import type { Stored, ValueType } from '../../values/value-type';
 
+/** Turns what a client gives into a stored value. */
 export type Decoder = (wire: unknown) => Stored;
 
 const SAFE_DIGITS = 15;

@@ -4,6 +4,7 @@ import type { RowMatch, UpdateBatch, WriteBatch } from '../row-writer';
 /** Anything that is sent a part at a time: rows to write, or rows to look for. */
 export type AnyBatch = WriteBatch | (RowMatch & { readonly kind?: undefined });
 
+/** The match of any batch, whether or not it knows every value. */
 export type AnyMatch = RowMatch<Stored | undefined>;
 
 /** The most that one statement takes. */

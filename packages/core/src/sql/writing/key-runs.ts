@@ -41,6 +41,7 @@ export function highestOf(values: readonly unknown[]): bigint {
   return highest;
 }
 
+/** The error for a generated key whose column the database does not number. */
 export function keyNotGenerated(table: Table, column: Column): QueryError {
   return new QueryError(
     'keyNotGenerated',

@@ -50,6 +50,12 @@ function configurationFor({ directory, name, declarations }, entries, reportTemp
   };
 }
 
+function undocumentedExports({ name }) {
+  const report = fs.readFileSync(path.join(REPORTS, `${name}.api.md`), 'utf8');
+  const found = report.matchAll(/^\/\/ @public \(undocumented\)\nexport (?:abstract )?\w+ (\w+)/gm);
+  return [...found].map(([, exported]) => `${exported} in ${name}`);
+}
+
 main(() => {
   const update = process.argv.includes('--update');
   ensureInstalled();
@@ -81,5 +87,8 @@ main(() => {
       `The report does not match the API of ${names}. If the change is meant: npm run api:update`,
     );
   }
+  const undocumented = entries.flatMap(undocumentedExports);
+  if (undocumented.length > 0)
+    throw new Failure(`These exports need a doc comment: ${undocumented.join(', ')}.`);
   console.log(update ? 'The API reports are written.' : 'The API matches its reports.');
 });

@@ -44,7 +44,8 @@ export async function writeChanges(
   if (deletes || completed) validateChanges(changeSet);
   await guardByFilters(scope, session, changeSet);
 
-  const changes = only(changeSet.changes, isWritten);
+  // A copy, since the change set grows as the objects are fixed up afterwards.
+  const changes = changeSet.changes.filter(isWritten);
   const rows = buildRows(model, changes);
   await probeOptionalRows(writer, session, rows);
   await requireVacantRows(model, writer, session, changes, rows);

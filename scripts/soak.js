@@ -36,6 +36,8 @@ async function soak(name, url, seconds, { signal }) {
   });
   signal.addEventListener('abort', () => child.kill());
   const [status] = await once(child, 'exit');
+  if (child.killed && !signal.aborted)
+    console.error(`${name}: stopped, ${OVERTIME_SECONDS} s past its time.`);
   return status === 0 ? [] : [name];
 }
 

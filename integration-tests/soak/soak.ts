@@ -43,6 +43,8 @@ async function soak(name: string, url: string, seconds: number): Promise<boolean
   const database = Bank.open(driver);
   const bank = new Bank(ACCOUNTS);
   await bank.found(database);
+  const announce = (phase: string) => console.log(`${name}: ${phase}, at ${Math.round(process.uptime())} s`);
+  announce('working');
 
   const deadline = Date.now() + seconds * 1000;
   const repeat = async (step: () => Promise<unknown>) => {
@@ -64,6 +66,7 @@ async function soak(name: string, url: string, seconds: number): Promise<boolean
     repeat(() => sleep((seconds * 1000) / HEAP_SAMPLES).then(() => heap.push(heapMebibytes()))),
   ]);
 
+  announce('auditing');
   await fillPool(database, proxy ? POOL_SIZE : 1);
   const damage = await bank.audit(database);
   await database.close();

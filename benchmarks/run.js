@@ -12,7 +12,7 @@ function ensurePeers() {
   const installed = path.join(MODULES, '.installed-lock.json');
   if (fs.existsSync(installed) && fs.readFileSync(installed, 'utf8') === lockfile) return;
   console.log('Installing the libraries to compare with.');
-  npm('ci', '--prefix', 'benchmarks', '--ignore-scripts', '--loglevel', 'error');
+  npm(['ci', '--ignore-scripts', '--loglevel', 'error'], __dirname);
   // Without copies of their own, they all find the very client libraries that Keyweave uses.
   for (const client of Object.keys(require('./package.json').overrides)) {
     fs.rmSync(path.join(MODULES, client), { recursive: true, force: true });

@@ -101,7 +101,7 @@ test("a command line installed elsewhere works with the project's own core", asy
   for (const name of ['core', 'sqlite']) {
     symlinkSync(join(stagedPackages(), name), project.path(`node_modules/@keyweave/${name}`), 'junction');
   }
-  expect(await project.node(bin, 'diagram')).toMatchObject({ code: 0, stderr: '' });
+  expect(await project.node(bin, 'migrate', 'status')).toMatchObject({ code: 0, stderr: '' });
 });
 
 test('a mistake in the project is told with its place, and without a stack trace or a password', async () => {

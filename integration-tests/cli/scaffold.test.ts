@@ -86,6 +86,23 @@ test('[M8] [M9] the classes read and write the tables, and odd names and default
   expect(await context().set(OrderDetail).single()).toMatchObject({ itSOddX: ODD_DEFAULT, doubled: 8 });
 });
 
+test('[M8] the database shows no drift, and a later migration leaves alone what is not mapped', async () => {
+  await project.json('init');
+  await project.json('migrate', 'add', 'initial');
+  if (target.family === 'sqlite') {
+    expect((await project.keyweave('migrate', 'up')).stderr).toContain('"keyweave migrate baseline"');
+  }
+  expect((await project.json('migrate', 'baseline')).recorded).toHaveLength(1);
+
+  project.write({
+    'src/entities/film.ts': source('film.ts').replace("title = '';", "title = '';\n  views = 0;"),
+  });
+  await project.json('migrate', 'add', 'views');
+  await project.json('migrate', 'up');
+  expect(await project.json('migrate', 'check')).toEqual({ ok: true, changes: [], pending: [], drift: [] });
+  expect((await project.json('scaffold', '--out', 'again')).unmapped).toEqual(report.unmapped);
+}, 240_000);
+
 testOn('sqlite')(
   'scaffold overwrites nothing unasked, and makes no database of a misspelt path',
   async () => {

@@ -5,6 +5,7 @@ import type { Action } from './commands/command';
 import { addDiagram } from './commands/diagram';
 import { addExplain } from './commands/explain';
 import { addInit } from './commands/init';
+import { addMigrate } from './commands/migrate';
 import { addReflect } from './commands/reflect';
 import { addScaffold } from './commands/scaffold';
 import { ExitCode, UsageError } from './errors';
@@ -13,6 +14,7 @@ import { Output } from './terminal/output';
 
 const COMMANDS: readonly ((program: Command, action: Action) => void)[] = [
   addInit,
+  addMigrate,
   addScaffold,
   addExplain,
   addDiagram,

@@ -32,9 +32,12 @@ const OPTIONS = {
   'elk.layered.spacing.nodeNodeBetweenLayers': '60',
   'elk.layered.spacing.edgeNodeBetweenLayers': '28',
   'elk.layered.spacing.edgeEdgeBetweenLayers': '12',
-  'elk.layered.nodePlacement.strategy': 'NETWORK_SIMPLEX',
-  'elk.layered.thoroughness': '30',
 };
+
+/** Straighter lines and fewer crossings, at a cost that grows too fast for a large model. */
+const CAREFUL = { 'elk.layered.nodePlacement.strategy': 'NETWORK_SIMPLEX', 'elk.layered.thoroughness': '30' };
+const QUICK = { 'elk.layered.thoroughness': '2' };
+const MOST_CAREFUL_LINKS = 80;
 
 /** The three texts of a row. */
 export function cellsOf({ keys, name, type, nullable }: Row): [string, string, string] {
@@ -84,7 +87,8 @@ export async function layOut({ boxes, links }: Graph): Promise<Layout> {
     sources: [port(principal, principalColumns, 'EAST')],
     targets: [port(dependent, columns, dependent === principal ? 'EAST' : 'WEST')],
   }));
-  const root: ElkNode = { id: 'root', layoutOptions: OPTIONS, children: [...nodes.values()], edges };
+  const layoutOptions = { ...OPTIONS, ...(links.length <= MOST_CAREFUL_LINKS ? CAREFUL : QUICK) };
+  const root: ElkNode = { id: 'root', layoutOptions, children: [...nodes.values()], edges };
   const { width = 0, height = 0, children = [], edges: routed = [] }: ElkNode = await new ELK().layout(root);
   return {
     width: Math.ceil(width),

@@ -15,13 +15,17 @@ interface RequireInternals {
 
 const internals = Module as unknown as RequireInternals;
 
+/** Gets the resolution that would happen without it, and gives a path or another request. */
+type Redirect = (request: string, importer: string, usual: () => string) => string | undefined;
+
 /** Lets `redirect` answer each `require` first. What it leaves undefined is resolved as before. */
-export function redirectRequire(redirect: (request: string, importer: string) => string | undefined): void {
+export function redirectRequire(redirect: Redirect): void {
   const next = internals._resolveFilename;
   internals._resolveFilename = (request, parent, ...rest): string => {
-    const redirected =
-      parent?.filename && !isBuiltin(request) ? redirect(request, parent.filename) : undefined;
-    return next.call(Module, redirected ?? request, parent, ...rest);
+    const resolve = (wanted = request): string => next.call(Module, wanted, parent, ...rest);
+    return resolve(
+      parent?.filename && !isBuiltin(request) ? redirect(request, parent.filename, resolve) : undefined,
+    );
   };
 }
 

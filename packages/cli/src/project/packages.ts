@@ -42,9 +42,8 @@ export function shareCore(directory: string): void {
       `Run: npm install --save-dev @keyweave/cli@${releaseLine(theirs)}`;
     throw new CliError('versionMismatch', message);
   }
-  const ourPackages = dirname(dirname(own)) + sep;
-  redirectRequire((request, importer) =>
-    /^@keyweave\/core(?:\/|$)/.test(request) && importer.startsWith(ourPackages)
+  redirectRequire((request, _importer, usual) =>
+    /^@keyweave\/core(?:\/|$)/.test(request) && usual().startsWith(dirname(own) + sep)
       ? locate(request, directory)
       : undefined,
   );

@@ -1,6 +1,6 @@
 // What the model's conventions would decide, so that the classes need not say it.
 import { type DeleteAction, looseName, namesFor } from '@keyweave/core/driver';
-import { sameList, sameSet } from './column-sets';
+import { isUnique, sameList, sameSet } from './column-sets';
 import { columnOf, type Entity, type Link, propertiesOf } from './plan';
 
 export const NAMING = namesFor() as NonNullable<ReturnType<typeof namesFor>>;
@@ -27,8 +27,11 @@ export function isForeignKeyFoundByName(entity: Entity, link: Link, navigation: 
     parts.length === 1 ? [stem + part, `${stem}Id`] : [stem + part];
   if (finds((part) => after(navigation, part))) return true;
 
+  // The far end of a one-to-one is a reference to the principal too.
   const isSole =
-    principal !== entity && entity.links.every((other) => other === link || other.principal !== principal);
+    principal !== entity &&
+    entity.links.every((other) => other === link || other.principal !== principal) &&
+    !principal.links.some((back) => back.principal === entity && isUnique(principal.table, back.key.columns));
   return (
     isSole &&
     !sameSet(key.columns, entity.key) &&

@@ -1,4 +1,10 @@
-import { describeTable, type ForeignKey, sameTable, type ValueType } from '@keyweave/core/driver';
+import {
+  describeTable,
+  type ForeignKey,
+  type LiveColumn,
+  sameTable,
+  type ValueType,
+} from '@keyweave/core/driver';
 import { areComparable, sameList, sameSet } from './column-sets';
 import { columnOf, type Entity, type LeaveOut } from './plan';
 
@@ -45,7 +51,8 @@ function faultOf(entity: Entity, key: ForeignKey, principal: Entity): string | u
   // A column can take on the type of only one principal.
   const fits = columns.every(
     (name, at) =>
-      !leaderOf(entity, name) || sameKind(typeOf(entity, name), typeOf(principal, principalColumns[at])),
+      !leaderOf(entity, name) ||
+      sameKind(originOf(entity, name).type, originOf(principal, principalColumns[at]).type),
   );
   return fits ? undefined : 'shares a column with a foreign key of another type';
 }
@@ -62,13 +69,14 @@ export function leaderOf({ links }: Entity, column: string): { entity: Entity; c
   );
 }
 
-/** The type at the start of the chain of keys that a column follows, which its property must share. */
-export function typeOf(entity: Entity, column: string): ValueType {
+/** The column at the start of the chain of keys that a column follows. One on a ring of keys is its own. */
+export function originOf(entity: Entity, column: string): LiveColumn {
   let current = { entity, column };
-  const seen = new Set<object>();
-  while (!seen.has(columnOf(current.entity.table, current.column))) {
-    seen.add(columnOf(current.entity.table, current.column));
+  const seen = new Set<LiveColumn>();
+  for (;;) {
+    const reached = columnOf(current.entity.table, current.column);
+    if (seen.has(reached)) return reached;
+    seen.add(reached);
     current = leaderOf(current.entity, current.column) ?? current;
   }
-  return columnOf(current.entity.table, current.column).type;
 }

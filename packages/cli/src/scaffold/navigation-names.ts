@@ -49,6 +49,11 @@ export function nameInverse(entity: Entity, { principal }: Link, reference: stri
   const fallback = `related${capitalized(plain)}`;
   if (principal === entity)
     return principal.members.take(many && reference === 'parent' ? 'children' : qualified);
+  // Conventions would take such a property for the start of this end's own composite foreign key.
+  const misleads = (property: string): boolean => property.toLowerCase().startsWith(plain.toLowerCase());
+  if (!many && entity.key.length > 1 && [...principal.properties.values()].some(misleads)) {
+    return principal.members.take(fallback);
+  }
   const hasRivals = entity.links.filter((link) => link.principal === principal).length > 1;
   if (reference === memberName(principal.name)) return principal.members.take(plain, fallback);
   return hasRivals ? principal.members.take(qualified) : principal.members.take(plain, qualified);

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { LiveColumn, ScalarKind, ValueType } from '@keyweave/core/driver';
 import { listLiteral, literal, entriesOf, optional, stringLiteral } from '../code/literals';
 import { isKeyFoundByName, NAMING } from './conventions';
-import { leaderOf, typeOf } from './links';
+import { leaderOf, originOf } from './links';
 import { constantName } from './names';
 import { columnOf, type Decorator, decorator, type Entity, type Field } from './plan';
 
@@ -43,8 +43,9 @@ const GENERATED_AS_KEY: readonly ScalarKind[] = ['smallint', 'int', 'long', 'big
 export function scalarField(entity: Entity, column: LiveColumn, indexes: readonly Decorator[]): Field {
   const name = entity.properties.get(column.name) as string;
   const isKey = entity.key.includes(column.name);
-  const follows = leaderOf(entity, column.name) !== undefined;
-  const type = typeOf(entity, column.name);
+  const origin = originOf(entity, column.name);
+  const follows = origin !== column;
+  const { type } = origin;
   const nullable = column.nullable && !isKey;
   const makers = entity.key.length === 0 ? {} : valueMakers(column, type);
   const madeByDatabase = makers.defaultSql !== undefined || makers.computedSql !== undefined;

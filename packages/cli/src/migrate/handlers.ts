@@ -1,0 +1,3 @@
+export { add } from './add';
+export { baseline, down, up } from './apply';
+export { check, script, status } from './inspect';

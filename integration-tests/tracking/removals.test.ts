@@ -71,3 +71,26 @@ test('a key is free when a cascade turns out to delete its holder, and taken whe
     [2, second.id],
   ]);
 });
+
+test('a link of a new entity is kept when the one whose key it takes was given the same link', async () => {
+  class Berth {
+    @Key() @DatabaseGenerated('none') number = 0;
+    @Reference(() => Pier, { onDelete: 'cascade' }) pier?: Related<Pier>;
+    @Collection(() => Permit) permits?: Permit[];
+  }
+  class Pier {
+    id = 0;
+  }
+  class Permit {
+    id = 0;
+    @Collection(() => Berth) berths?: Berth[];
+  }
+  const { context, save } = await createDatabase([Berth]);
+  const [old, permit] = [make(Berth, { number: 1, pier: new Pier(), permits: [] }), new Permit()];
+  const db = await save(old, permit);
+  old.permits!.push(permit);
+  db.remove(old.pier!);
+  db.add(make(Berth, { number: 1, pier: new Pier(), permits: [permit] }));
+  await db.saveChanges();
+  expect((await context().set(Berth).include('permits').single()).permits).toMatchObject([{ id: permit.id }]);
+});

@@ -1,6 +1,6 @@
 import type { EntityType, Navigation, Property, Relationship } from '../../model/entity-model';
 import type { Stored } from '../../values/value-type';
-import { append, ensure, groupBy } from '../../values/collections';
+import { append, cached, ensure, groupBy } from '../../values/collections';
 import type { Snapshot } from '../snapshot';
 import { ownCell } from './capture';
 import { type Cell, type CellToken, tokenAt } from './cell';
@@ -11,24 +11,19 @@ import { indexesOf, profileOf } from './type-profile';
 
 /** Turns edits of many-to-many collections into join rows, once however many sides tell of a pair. */
 export function resolveJoinRows(changeSet: ChangeSet, edits: readonly PairEdit[]): void {
-  const seenByType = new Map<EntityType, Map<string, Set<CellToken | undefined>>>();
+  const seenByType = new Map<EntityType, Map<string, SeenPairs>>();
   for (const [navigation, group] of groupBy(edits, (edit) => edit.navigation)) {
     const type = navigation.relationship.dependent;
     const by = pairProperties(navigation);
     const places = indexesOf(by);
     const seen = ensure(
-      ensure(seenByType, type, () => new Map<string, Set<CellToken | undefined>>()),
+      ensure(seenByType, type, () => new Map<string, SeenPairs>()),
       places.join(),
-      () => {
-        const added = changeSet.changes.filter(
-          (change) => change.type === type && change.action === 'insert',
-        );
-        return new Set(added.map(({ after }) => tokenAt(after, places)));
-      },
+      () => new SeenPairs(changeSet, type, places),
     );
     const unlinked: Stored[][] = [];
     for (const edit of group) {
-      if (edit.joined && (edit.owner.isGone || edit.member.isGone)) {
+      if (edit.joined && (cannotStay(edit.owner) || cannotStay(edit.member))) {
         // Made and given up, so that the member leaves the collection as it would with a stored row.
         join(changeSet, edit, []).remove();
         continue;
@@ -40,15 +35,47 @@ export function resolveJoinRows(changeSet: ChangeSet, edits: readonly PairEdit[]
         edit.member,
         navigation,
       );
-      const token = tokenAt(cells, places);
-      if (seen.has(token)) continue;
-      seen.add(token);
+      if (!seen.isFirst(edit, cells)) continue;
       if (edit.joined) join(changeSet, edit, cells);
       else if (type.entityClass) unlinked.push(places.map((index) => cells[index] as Stored));
       else changeSet.ofStored({ type, snapshot: cells as Snapshot }).remove();
     }
     if (unlinked.length > 0) changeSet.unlinks.push({ type, by, values: unlinked });
   }
+}
+
+/** Pairs go by their ends and not by their keys, since a new entity may take the key of one that is deleted. */
+class SeenPairs {
+  private readonly pairs = new Map<Change, Set<Change>>();
+  /** The join entities that the user made. */
+  private readonly added: ReadonlySet<CellToken | undefined>;
+
+  constructor(
+    { changes }: ChangeSet,
+    type: EntityType,
+    private readonly places: readonly number[],
+  ) {
+    const added = changes.filter((change) => change.type === type && change.action === 'insert');
+    this.added = new Set(added.map(({ after }) => tokenAt(after, places)));
+  }
+
+  isFirst({ navigation, owner, member, joined }: PairEdit, cells: readonly Cell[]): boolean {
+    if (joined && this.added.size > 0 && this.added.has(tokenAt(cells, this.places))) return false;
+    const ownerLeads = leads(navigation);
+    const partners = ensure(this.pairs, ownerLeads ? owner : member, () => new Set<Change>());
+    return partners.size < partners.add(ownerLeads ? member : owner).size;
+  }
+}
+
+/** True of exactly one of two navigations that are each other's inverse. */
+const leads = cached(
+  ({ relationship, onward }: Navigation): boolean =>
+    indexesOf(relationship.foreignKey).join() < indexesOf((onward as Relationship).foreignKey).join(),
+);
+
+/** An orphan fails the save unless a delete rule reaches it. */
+function cannotStay(end: Change): boolean {
+  return end.isGone || (end.problems?.some(({ code }) => code === 'orphan') ?? false);
 }
 
 function pairProperties({ relationship, onward }: Navigation): Property[] {

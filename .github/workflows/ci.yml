@@ -20,6 +20,7 @@ jobs:
           cache: npm
       - run: npm ci
       - run: npm run check
+      - run: npm run check:api
       - run: docker compose config --quiet
       - run: npm run test:compatibility -- --servers=docker
 

@@ -22,9 +22,19 @@ export function randomDraft(dice: Dice, shapes: readonly Shape[], stored: State)
   for (let left = 1 + dice.below(10); left > 0; left--) {
     const editor = new Editor(dice, shapes, copyState(draft));
     editor.edit();
-    if (linksFit(editor.state) && isValid(settle(editor.state, stored))) draft = editor.state;
+    const settled = settle(editor.state, stored);
+    if (linksFit(editor.state) && isValid(settled) && versionsAreCertain(editor.state, settled, stored))
+      draft = editor.state;
   }
   return draft;
+}
+
+/** An edit that a delete rule takes back is still written through a `ref`, and not through a loaded entity. */
+function versionsAreCertain(draft: State, settled: State, stored: State): boolean {
+  return [...settled.values()].every(({ serial, shape, version, links }) => {
+    if (!shape.versioned || version !== stored.get(serial)?.version) return true;
+    return JSON.stringify(links) === JSON.stringify(draft.get(serial)!.links);
+  });
 }
 
 class Editor {

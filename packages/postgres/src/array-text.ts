@@ -34,7 +34,7 @@ export function parseArray(text: string): (string | null)[] {
   if (text[open] !== '{' || text[open + 1] === '{') throw unreadable('an array of one dimension');
   const elements: (string | null)[] = [];
   const last = text.length - 1;
-  for (let start = open + 1, end = start; start < last; start = end + 1) {
+  for (let start = open + 1, end: number; start < last; start = end + 1) {
     if (text[start] === '"') {
       for (end = start + 1; end < last && text[end] !== '"'; end++) if (text[end] === '\\') end++;
       elements.push(text.slice(start + 1, end++).replace(ESCAPED, '$1'));

@@ -28,6 +28,6 @@ const NATURAL_PARSERS = new Map<number, Parser>(
 
 export const wireTypes = { getTypeParser: () => unchanged } as CustomTypesConfig;
 
-export const naturalTypes = {
+export const naturalTypes: CustomTypesConfig = {
   getTypeParser: (id: number): unknown => NATURAL_PARSERS.get(id) ?? loadPg().types.getTypeParser(id),
-} as CustomTypesConfig;
+};

@@ -6,7 +6,7 @@ import {
   type PendingValue,
   tokenAt,
 } from '../../tracking/changes/cell';
-import { ensure, groupBy, newList } from '../../values/collections';
+import { ensure, newList } from '../../values/collections';
 import { mayHold } from './evaluate';
 import type { Group } from './groups';
 import type { TieKind } from './plan';

@@ -26,7 +26,7 @@ function mostBytes(row: readonly unknown[]): number {
 /** Parts of a batch, in order. A row that passes the limit by itself goes alone. */
 export function* splitBatch<T extends AnyBatch>(batch: T, limits: BatchLimits): Generator<T> {
   const { rows } = batch;
-  for (let start = 0, end = 0; start < rows.length; start = end) {
+  for (let start = 0, end: number; start < rows.length; start = end) {
     end = Math.min(rows.length, start + Math.max(1, Math.floor(limits.rows)));
     if (limits.bytes !== undefined) {
       let index = start;

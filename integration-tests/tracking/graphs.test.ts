@@ -123,6 +123,27 @@ describe('merge', () => {
     );
   });
 
+  test('refuses a body that is not one object, and adds nothing', async () => {
+    const { context } = await seededBlogs();
+    const db = context();
+    const text = '{"name":"c"}';
+    for (const body of [undefined, null, 7, text, Buffer.from(text), [{ name: 'c' }]]) {
+      await expect(db.merge(Blog, body as never)).rejects.toThrow('Blog is merged from one object.');
+    }
+    expect(db.entries()).toEqual([]);
+  });
+
+  test('names the classes that a new member of a hierarchy may have', async () => {
+    class Pet {
+      @Key() id = 0;
+    }
+    class Cat extends Pet {}
+    const { context } = await createDatabase([Pet, Cat]);
+    const db = context();
+    await expect(db.merge(Pet, {})).rejects.toThrow('as an instance of Pet or Cat.');
+    expect(await db.merge(Pet, new Cat())).toBeInstanceOf(Cat);
+  });
+
   test("refuses another parent's child, and then changes nothing", async () => {
     const { context, record, a, a1, b, b1 } = await seededBlogs();
     const db = context();

@@ -37,9 +37,13 @@ interface Target {
 export async function mergeGraph(
   work: UnitOfWork,
   type: EntityType,
-  source: object,
+  source: unknown,
   paths: string | readonly string[],
 ): Promise<object> {
+  if (!isSource(source)) {
+    const message = 'is merged from one object. Parse a request body first, and merge each element of an array.';
+    throw new ValidationError([problemWith(type, 'invalidValue', undefined, message)]);
+  }
   const tree = parsePaths(type, paths);
   const merger = new Merger(work);
   const key = merger.keyOf(type, source);
@@ -59,6 +63,10 @@ export async function mergeGraph(
   const { entity, type: rootType } = root as Target;
   if (!entry) new EntryStates(work.model, work.tracker).add(entity, rootType.setName);
   return entity;
+}
+
+function isSource(value: unknown): value is object {
+  return typeof value === 'object' && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);
 }
 
 function tracked(entry: Entry): Target {
@@ -113,12 +121,9 @@ class Merger {
   create(target: EntityType, source: object): Target | undefined {
     const type = typeWithin(this.work.model, target, source);
     if (type) return { type, entity: type.create() as Members };
-    this.report(
-      target,
-      'unknownEntity',
-      undefined,
-      'has subclasses, so a new one must be an instance of its own mapped class.',
-    );
+    const classes = target.concreteTypes.map(({ name }) => name).join(' or ');
+    const message = `cannot be made from this object. Give the new one as an instance of ${classes}.`;
+    this.report(target, 'unknownEntity', undefined, message);
     return undefined;
   }
 
@@ -167,10 +172,7 @@ class Merger {
     const { name, target } = navigation;
     const many = isCollection(navigation);
     const sources = (Array.isArray(value) ? value : value === null ? [] : [value]) as unknown[];
-    const objects = sources.every(
-      (source) => typeof source === 'object' && source !== null && !Array.isArray(source),
-    );
-    if (!objects || many !== Array.isArray(value)) {
+    if (!sources.every(isSource) || many !== Array.isArray(value)) {
       const expected = many ? `an array of ${target.name} objects` : `a ${target.name} object or null`;
       return this.report(owner.type, 'invalidNavigation', name, `must be ${expected}.`);
     }
@@ -183,7 +185,7 @@ class Merger {
       loaded.map((entry) => [keyToken(valuesAt(entry.snapshot, target.key) ?? []), entry]),
     );
     const inherited = inheritedKey(owner, navigation);
-    const members = (sources as object[]).map((source, position) => {
+    const members = sources.map((source, position) => {
       const key = this.keyOf(target, source, inherited);
       const entry = navigation.position ? loaded.at(position) : key && byKey.get(keyToken(key));
       return this.mergeMember(navigation, source, key, entry, tree);

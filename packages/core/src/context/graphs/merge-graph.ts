@@ -41,7 +41,8 @@ export async function mergeGraph(
   paths: string | readonly string[],
 ): Promise<object> {
   if (!isSource(source)) {
-    const message = 'is merged from one object. Parse a request body first, and merge each element of an array.';
+    const message =
+      'is merged from one object. Parse a request body first, and merge each element of an array.';
     throw new ValidationError([problemWith(type, 'invalidValue', undefined, message)]);
   }
   const tree = parsePaths(type, paths);

@@ -42,10 +42,17 @@ async function connect(url: string): Promise<BareClient> {
   await client.connect();
   // A pooler would refuse it as a startup option.
   await client.query("SET timezone = 'UTC'");
+  // pg is giving up its own queue of statements.
+  let previous: Promise<unknown> = Promise.resolve();
+  const send = (sql: string, parameters?: unknown[]) => {
+    const result = previous.then(() => client.query<Row>(sql, parameters));
+    previous = result.catch(() => {});
+    return result;
+  };
   return {
     query: async (sql, parameters) =>
-      (await client.query<Row>(parameters ? numberPlaceholders(sql) : sql, parameters)).rows,
-    execute: async (script) => void (await client.query(script)),
+      (await send(parameters ? numberPlaceholders(sql) : sql, parameters)).rows,
+    execute: async (script) => void (await send(script)),
     close: () => client.end(),
   };
 }

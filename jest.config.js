@@ -11,7 +11,7 @@ process.env.KEYWEAVE_TEST_DIRECTORY = runDirectory();
 const shared = {
   transform: { '\\.ts$': ['ts-jest', { tsconfig: '<rootDir>/tsconfig.test.json' }] },
   moduleNameMapper: {
-    '^@keyweave/core/driver$': '<rootDir>/packages/core/src/driver.ts',
+    '^@keyweave/core/(driver|internal)$': '<rootDir>/packages/core/src/$1.ts',
     '^@keyweave/([a-z-]+)$': '<rootDir>/packages/$1/src/index.ts',
   },
 };

@@ -11,7 +11,7 @@ const REPORTS = path.join(ROOT, 'api-reports');
 function entryPoints() {
   return packageDirectories().flatMap((directory) =>
     Object.entries(require(path.join(directory, 'package.json')).exports ?? {})
-      .filter(([subpath]) => !subpath.endsWith('.json'))
+      .filter(([subpath]) => !subpath.endsWith('.json') && subpath !== './internal')
       .map(([subpath, target]) => ({
         directory,
         name: path.posix.join(path.basename(directory), subpath).replaceAll('/', '-'),

@@ -1,5 +1,5 @@
 import { Column, ForeignKey, Key, Reference } from '@keyweave/core';
-import { modelOf } from '@keyweave/core/driver';
+import { modelOf } from '@keyweave/core/internal';
 import { byFamily, createDatabase, make } from '../support';
 
 class Warehouse {

@@ -1,7 +1,7 @@
 import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { modelOf } from '@keyweave/core/driver';
+import { modelOf } from '@keyweave/core/internal';
 import { type Client, connect, type DatabaseName, type Target } from '../clients/client';
 import type { ContenderName, Setup } from '../contenders/contender';
 import { databaseFor } from '../contenders/keyweave';

@@ -1,4 +1,4 @@
-import type { Model } from '@keyweave/core/driver';
+import type { Model } from '@keyweave/core/internal';
 
 /** An entity, or a row by property name. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- one harness serves every table

@@ -1,5 +1,5 @@
 import { KeyweaveError } from '@keyweave/core';
-import type { EntityType } from '@keyweave/core/driver';
+import type { EntityType } from '@keyweave/core/internal';
 import type { Member, Shape, Shapes } from './shapes';
 
 /** The members that may be set, each with what may be set inside it. An empty one allows a link by key. */

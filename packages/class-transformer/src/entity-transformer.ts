@@ -1,5 +1,5 @@
 import { KeyweaveError, type Database, type Patch } from '@keyweave/core';
-import { modelOf } from '@keyweave/core/driver';
+import { modelOf } from '@keyweave/core/internal';
 import { parseAllowance } from './allowance';
 import type { Limits, ReadOptions, WriteOptions } from './options';
 import { Reader, type Form } from './reader';

@@ -1,5 +1,5 @@
 import { ValidationError, type ValidationProblem } from '@keyweave/core';
-import { isPlainObject, isSubtype, type EntityType } from '@keyweave/core/driver';
+import { isPlainObject, isSubtype, type EntityType } from '@keyweave/core/internal';
 import { declared, takesUnmapped, TYPE, type Allowance } from './allowance';
 import { acceptedMembers } from './library';
 import type { Limits, ReadOptions } from './options';

@@ -1,11 +1,5 @@
-import {
-  createCodec,
-  datetimeFromText,
-  elementType,
-  jsonProblem,
-  type Codec,
-  type ValueType,
-} from '@keyweave/core/driver';
+import { createCodec, datetimeFromText, elementType, type ValueType } from '@keyweave/core/driver';
+import { jsonProblem, type Codec } from '@keyweave/core/internal';
 
 const INTEGER = /^-?\d{1,20}$/;
 const ZONED = /T.*(?:Z|[+-]\d\d:\d\d)$/;

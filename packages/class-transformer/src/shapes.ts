@@ -7,7 +7,7 @@ import {
   type Model,
   type OwnedValue,
   type Property,
-} from '@keyweave/core/driver';
+} from '@keyweave/core/internal';
 
 export type Members = Record<string, unknown>;
 

@@ -1,6 +1,6 @@
 import { isDate, isMap, isSet, isUint8Array } from 'node:util/types';
 import { KeyweaveError } from '@keyweave/core';
-import { isPlainObject, parsePaths, type EntityType, type PathTree } from '@keyweave/core/driver';
+import { isPlainObject, parsePaths, type EntityType, type PathTree } from '@keyweave/core/internal';
 import { exposedMembers } from './library';
 import type { Limits, WriteOptions } from './options';
 import { columnValue, travelsConverted } from './scalars';

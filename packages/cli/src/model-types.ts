@@ -1,9 +1,8 @@
-import type { Model } from '@keyweave/core/driver';
+import type { EntityType, Model, Property } from '@keyweave/core/internal';
 
-// The parts of the model, which the core does not export by name.
-export type { Model };
-export type EntityType = Model['entityTypes'][number];
-export type Property = EntityType['properties'][number];
+export type { EntityType, Model, Property };
+
+// The parts of the model that the core does not export by name.
 export type Navigation = EntityType['navigations'][number];
 export type Fragment = EntityType['fragments'][number];
 export type Relationship = Model['relationships'][number];

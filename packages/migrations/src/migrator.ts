@@ -1,13 +1,6 @@
 import { MigrationError, type Database } from '@keyweave/core';
-import {
-  connectionsOf,
-  modelOf,
-  tableKey,
-  type DatabaseConnections,
-  type Model,
-  type TableModel,
-  type TableName,
-} from '@keyweave/core/driver';
+import { tableKey, type TableModel, type TableName } from '@keyweave/core/driver';
+import { connectionsOf, modelOf, type DatabaseConnections, type Model } from '@keyweave/core/internal';
 import { diff, type Diff } from './diff/diff';
 import { readRenames } from './diff/renames';
 import { findDrift } from './drift/drift';

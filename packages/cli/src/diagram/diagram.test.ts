@@ -9,7 +9,7 @@ import {
   Table,
   View,
 } from '@keyweave/core';
-import { modelOf } from '@keyweave/core/driver';
+import { modelOf } from '@keyweave/core/internal';
 import { sqlite } from '@keyweave/sqlite';
 import { graphOf, withNeighbours } from './graph';
 import { layOut } from './layout';

@@ -8,7 +8,7 @@ import {
   type Related,
   SplitTable,
 } from '@keyweave/core';
-import { modelOf } from '@keyweave/core/driver';
+import { modelOf } from '@keyweave/core/internal';
 import { sqlite } from '@keyweave/sqlite';
 import { typesNamed } from './explain';
 import { explainClass } from './explanation';

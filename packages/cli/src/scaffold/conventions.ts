@@ -1,5 +1,6 @@
 // What the model's conventions would decide, so that the classes need not say it.
-import { type DeleteAction, looseName, namesFor } from '@keyweave/core/driver';
+import type { DeleteAction } from '@keyweave/core/driver';
+import { looseName, namesFor } from '@keyweave/core/internal';
 import { isUnique, sameList, sameSet } from './column-sets';
 import { columnOf, type Entity, type Link, propertiesOf } from './plan';
 

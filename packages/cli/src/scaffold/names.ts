@@ -1,4 +1,4 @@
-import { looseName } from '@keyweave/core/driver';
+import { looseName } from '@keyweave/core/internal';
 import { plural, singular } from 'pluralize';
 
 /** What generated files import, and the globals that they and compilers' helpers use. */

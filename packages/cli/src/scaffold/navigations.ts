@@ -1,4 +1,4 @@
-import { shorten } from '@keyweave/core/driver';
+import { shorten } from '@keyweave/core/internal';
 import { listLiteral, entriesOf, optional, stringLiteral } from '../code/literals';
 import { isIndexed, isUnique, sameList, sameSet } from './column-sets';
 import {

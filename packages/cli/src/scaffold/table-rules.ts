@@ -1,4 +1,5 @@
-import { type Index, type RowExpression, shorten } from '@keyweave/core/driver';
+import type { Index, RowExpression } from '@keyweave/core/driver';
+import { shorten } from '@keyweave/core/internal';
 import { listLiteral, entriesOf, optional, stringLiteral, templateLiteral } from '../code/literals';
 import { areComparable, indexedSets, sameList, sameSet, startsWith } from './column-sets';
 import { NAMING, propertyNamed } from './conventions';

@@ -1,12 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { MigrationError } from '@keyweave/core';
-import type {
-  DatabaseConnections,
-  LockRequest,
-  MigrationControl,
-  MigrationLock,
-  Session,
-} from '@keyweave/core/driver';
+import type { LockRequest, MigrationControl, MigrationLock, Session } from '@keyweave/core/driver';
+import type { DatabaseConnections } from '@keyweave/core/internal';
 
 const LONGEST_PAUSE_MS = 500;
 

@@ -2,11 +2,11 @@ import { MigrationError } from '@keyweave/core';
 import {
   describeTable,
   selectRows,
-  type DatabaseConnections,
   type LockRequest,
   type MigrationLock,
   type Session,
 } from '@keyweave/core/driver';
+import type { DatabaseConnections } from '@keyweave/core/internal';
 import type { Direction, RecordedMigration } from '../operations/record';
 import { planMigration, type Plan } from '../planning/plan';
 import { StepWriter } from '../planning/step-writer';

@@ -2,11 +2,11 @@ import {
   describeTable,
   storedToJson,
   tableKey,
-  type Model,
   type TableModel,
   type TableName,
   type ValueType,
 } from '@keyweave/core/driver';
+import type { Model } from '@keyweave/core/internal';
 import { readTable, readType } from '../definitions/read-definitions';
 import { writeTable, writeTableName, writeType } from '../definitions/write-definitions';
 import { compact, compareText } from '../schema/plain-data';

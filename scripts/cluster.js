@@ -5,14 +5,14 @@ const { startPgBouncer } = require('./lib/cluster-servers');
 const { runJest, summary } = require('./lib/jest-run');
 const { withLifetime } = require('./lib/lifetime');
 const { Failure, main } = require('./lib/processes');
-const { findBinary } = require('./lib/server-process');
+const { findBinaries } = require('./lib/server-process');
 const { runDirectory } = require('./lib/test-run');
 const { ensureBuilt, ensureInstalled } = require('./lib/workspace');
 
 const PROGRAMS = ['initdb', 'mariadbd', 'pgbouncer', 'rsync'];
 
 main(async () => {
-  if (!PROGRAMS.every(findBinary)) {
+  if (!PROGRAMS.every((program) => findBinaries(program).length > 0)) {
     throw new Failure(
       "This needs Debian's postgresql, mariadb-server, pgbouncer, galera-4 and rsync, or their like.",
     );

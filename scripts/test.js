@@ -28,7 +28,9 @@ async function prepareDatabases(source, lifetime) {
 
   for (const server of SERVERS) {
     if (!wanted.has(server.name)) {
-      const why = named ? 'not in KEYWEAVE_DATABASES' : `set ${server.variable} or use npm run test:docker`;
+      const why = named
+        ? 'not in KEYWEAVE_DATABASES'
+        : `name it in KEYWEAVE_DATABASES or set ${server.variable}`;
       lines.push(`${server.title}: SKIPPED, ${why}`);
       continue;
     }

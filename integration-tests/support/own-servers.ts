@@ -29,11 +29,11 @@ export function createOwnServer(): Promise<OwnServer> {
 }
 
 /**
- * `describe`, for tests that start a server. They do not exist for SQLite or MySQL 8, and are skipped where
+ * `describe`, for tests that start a server. They do not exist for SQLite, and are skipped where
  * the server's binaries are missing, unless KEYWEAVE_OWN_SERVERS is `required`.
  */
 export function describeWithOwnServer(title: string, body: () => void): void {
-  if (target.name !== 'postgres' && target.name !== 'mariadb') return;
+  if (target.name === 'sqlite') return;
   const runs = binaries.isInstalled(target.name) || process.env.KEYWEAVE_OWN_SERVERS === 'required';
   (runs ? describe : describe.skip)(title, body);
 }

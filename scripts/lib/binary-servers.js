@@ -1,13 +1,19 @@
-// PostgreSQL and MariaDB from the binaries on this machine, each on a port of its own.
+// PostgreSQL, MariaDB and MySQL from the binaries on this machine, each on a port of its own.
 const { randomBytes } = require('node:crypto');
 const path = require('node:path');
-const { ServerProcess, binary, findBinary } = require('./server-process');
+const { outputOf } = require('./processes');
+const { ServerProcess, binary, findBinaries } = require('./server-process');
 const { freePort } = require('./waiting');
 
 const INSTALLERS = { postgres: 'initdb', mariadb: 'mariadb-install-db' };
 
+/** MariaDB installs a `mysqld` too. */
+function findMysqld() {
+  return findBinaries('mysqld').find((file) => !outputOf(file, ['--version'])?.includes('MariaDB'));
+}
+
 function isInstalled(name) {
-  return name in INSTALLERS && findBinary(INSTALLERS[name]) !== undefined;
+  return name === 'mysql' ? findMysqld() !== undefined : findBinaries(INSTALLERS[name]).length > 0;
 }
 
 /** One of the programs that are installed beside the server. */
@@ -64,6 +70,28 @@ const RECIPES = {
     server.stopSignal = 'SIGTERM';
     return [binary(INSTALLERS.mariadb), ...shared, '--skip-test-db'];
   },
+
+  mysql(server, port, password) {
+    const mysqld = findMysqld();
+    if (!mysqld) throw new Error("MySQL's mysqld is not on the PATH");
+    const shared = [mysqld, '--no-defaults', `--datadir=${server.path('data')}`];
+    const account = [
+      `CREATE USER IF NOT EXISTS keyweave@'127.0.0.1' IDENTIFIED BY '${password}';`,
+      "GRANT ALL ON *.* TO keyweave@'127.0.0.1' WITH GRANT OPTION;\n",
+    ];
+    // Without TLS, MySQL takes a password only under its RSA key.
+    server.url = `mysql://keyweave:${password}@127.0.0.1:${port}?allowPublicKeyRetrieval=true`;
+    server.command = [
+      ...shared,
+      `--port=${port}`,
+      `--socket=${server.path('socket')}`,
+      `--init-file=${server.write('secret', account.join('\n'))}`,
+      ...['--bind-address=127.0.0.1', '--skip-name-resolve', '--mysqlx=OFF', '--skip-log-bin'],
+      ...['--innodb-flush-log-at-trx-commit=2', '--innodb-doublewrite=OFF', '--innodb-file-per-table=OFF'],
+    ];
+    server.stopSignal = 'SIGTERM';
+    return [...shared, '--initialize'];
+  },
 };
 
 /** A server that has no data folder yet, and the command that would make an empty one. */
@@ -79,8 +107,7 @@ async function createServer(name, lifetime) {
   return server;
 }
 
-async function startFromBinaries({ name, title }, lifetime) {
-  if (!RECIPES[name]) throw new Error(`${title} is started only through Docker`);
+async function startFromBinaries({ name }, lifetime) {
   const server = await createServer(name, lifetime);
   return (await server.start()).url;
 }

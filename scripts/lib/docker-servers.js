@@ -6,7 +6,7 @@ const { freePort, untilReady } = require('./waiting');
 const URLS = {
   postgres: (port) => `postgres://postgres:keyweave@127.0.0.1:${port}/postgres`,
   mariadb: (port) => `mysql://root:keyweave@127.0.0.1:${port}`,
-  mysql: (port) => `mysql://root:keyweave@127.0.0.1:${port}`,
+  mysql: (port) => `mysql://root:keyweave@127.0.0.1:${port}?allowPublicKeyRetrieval=true`,
 };
 
 function composeCommand() {

@@ -19,14 +19,14 @@ function searchPath() {
   ];
 }
 
-function findBinary(name) {
+function findBinaries(name) {
   return searchPath()
     .map((directory) => path.join(directory, name))
-    .find((file) => fs.existsSync(file));
+    .filter((file) => fs.existsSync(file));
 }
 
 function binary(name) {
-  const found = findBinary(name);
+  const [found] = findBinaries(name);
   if (!found) throw new Error(`${name} is not installed`);
   return fs.realpathSync(found);
 }
@@ -42,7 +42,7 @@ class ServerProcess {
   #account = serverAccount();
   #running;
 
-  /** `protocol` is `postgres` or `mariadb`. */
+  /** `protocol` is `postgres`, `mariadb` or `mysql`. */
   constructor(protocol, { onExit, signal }) {
     this.protocol = protocol;
     this.signal = signal;
@@ -130,4 +130,4 @@ class ServerProcess {
   }
 }
 
-module.exports = { ServerProcess, binary, findBinary };
+module.exports = { ServerProcess, binary, findBinaries };

@@ -66,7 +66,7 @@ describeWithOwnServer('on a server of its own', () => {
 
   test('a statement on an encrypted connection is cancelled on the server', async () => {
     const db = new DbContext(overTls('localhost', ca), { statementTimeout: 300 });
-    const slow = onPostgres ? sql`SELECT pg_sleep(50)` : sql`SELECT SLEEP(50)`;
+    const slow = onPostgres ? sql`SELECT pg_sleep(50)` : sql`SELECT SLEEP(50) UNION ALL SELECT 0`;
     await expect(db.query(slow)).rejects.toMatchObject({ code: 'statementTimeout' });
   });
 

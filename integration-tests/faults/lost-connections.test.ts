@@ -12,6 +12,9 @@ import { Customer, newCustomer } from './shop';
 
 const BEGIN = /BEGIN|START TRANSACTION/;
 
+/** MySQL has a hint between the two words. */
+const WRITE = /INSERT (?:\S+ )*?INTO .customers/;
+
 describeWithOwnServer('on a server of its own', () => {
   let server: OwnServer;
   let url: string;
@@ -31,8 +34,8 @@ describeWithOwnServer('on a server of its own', () => {
   const BEFORE_COMMIT = [
     ['at BEGIN', BEGIN, 'before'],
     ['just after BEGIN', BEGIN, 'after'],
-    ['at a write', /INSERT INTO .customers/, 'before'],
-    ['just after a write', /INSERT INTO .customers/, 'after'],
+    ['at a write', WRITE, 'before'],
+    ['just after a write', WRITE, 'after'],
   ] as const;
 
   test.each(BEFORE_COMMIT)(
@@ -138,7 +141,7 @@ describeWithOwnServer('on a server of its own', () => {
   });
 
   test.each([
-    ['a write', /INSERT INTO .customers/, 'connectionLost'],
+    ['a write', WRITE, 'connectionLost'],
     ['the commit', /COMMIT/, 'commitUnknown'],
   ])(
     '[F1] a connection that goes silent at %s is given up after the statement timeout',

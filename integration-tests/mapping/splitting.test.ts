@@ -15,7 +15,7 @@ import {
   ValidationError,
   View,
 } from '@keyweave/core';
-import { createDatabase, make, modelError } from '../support';
+import { createDatabase, make, modelError, target } from '../support';
 import { writesIn } from './statements';
 
 describe('[S1] an employee and their photo in one row', () => {
@@ -41,9 +41,10 @@ describe('[S1] an employee and their photo in one row', () => {
       ['bytes?', 'caption?', 'id', 'name', 'version'],
     ]);
     const ann = make(Employee, { name: 'Ann', photo: photo() });
-    expect(writesIn(await record(() => save(ann, make(Employee, { name: 'Bob' }))))).toEqual([
-      'insert employees',
-    ]);
+    expect(writesIn(await record(() => save(ann, make(Employee, { name: 'Bob' }))))).toEqual(
+      // MySQL 8 promises no run of keys, so there each row has its own INSERT.
+      Array(target.name === 'mysql' ? 2 : 1).fill('insert employees'),
+    );
     expect(ann.photo?.employeeId).toBe(ann.id);
 
     const light = await record(() => context().set(Employee).toArray());

@@ -69,7 +69,9 @@ testOn(
 )('close with a timeout stops a running statement', async () => {
   const { context, database } = await createDatabase([Customer]);
   const slow = failureOf(
-    context().query(target.family === 'postgres' ? sql`SELECT pg_sleep(500)` : sql`SELECT SLEEP(500)`),
+    context().query(
+      target.family === 'postgres' ? sql`SELECT pg_sleep(500)` : sql`SELECT SLEEP(500) UNION ALL SELECT 0`,
+    ),
   );
   await database.close({ timeout: 300 });
   expect(await slow).toMatchObject({ code: expect.stringMatching(/statementTimeout|closed/) });

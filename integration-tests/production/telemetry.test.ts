@@ -73,7 +73,11 @@ test('the log has one short line a statement, without values', async () => {
   const { context, save } = await withOptions({ log: (line) => lines.push(line) });
   await save(newUser(), ...Array.from({ length: 49 }, (_, index) => newUser(`user ${index}`)));
   await failureOf(context().execute(sql`DELETE FROM\n   absent WHERE id = ${SECRET}`));
-  expect(lines).toContainEqual(expect.stringMatching(/^\d+\.\d ms, 50 rows: INSERT INTO .users. .{10,220}$/));
+  // MySQL 8 promises no run of keys, so there each row has its own INSERT.
+  const rows = target.name === 'mysql' ? '1 row' : '50 rows';
+  expect(lines).toContainEqual(
+    expect.stringMatching(`^\\d+\\.\\d ms, ${rows}: INSERT INTO .users. .{10,220}$`),
+  );
   expect(lines.at(-1)).toMatch(
     /^\d+\.\d ms, failed \(databaseError\): DELETE FROM absent WHERE id = (\?|\$1)$/,
   );

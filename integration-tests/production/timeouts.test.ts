@@ -22,7 +22,9 @@ class Note {
 
 const onServers = testOn('postgres', 'mariadb', 'mysql');
 const SLEEP =
-  target.family === 'postgres' ? sql`SELECT pg_sleep(50) AS marked` : sql`SELECT SLEEP(50) AS marked`;
+  target.family === 'postgres'
+    ? sql`SELECT pg_sleep(50) AS marked`
+    : sql`SELECT SLEEP(50) AS marked UNION ALL SELECT 0`;
 
 /** How many statements of the sandbox that hold this word the server is running. */
 async function running(bare: Sandbox, word: string) {

@@ -5,7 +5,6 @@ export const ODD_DEFAULT = 'it\'s `${1}` */ "a"\n// b';
 /** Names that are no identifiers, that collide, or that generated code needs for itself. */
 export function oddSchema(): string {
   const key = 'INTEGER NOT NULL PRIMARY KEY';
-  const computed = byFamily({ sqlite: 'STORED', postgres: 'STORED', mysql: 'PERSISTENT' });
   // mysql2 refuses a result that has a column named __proto__.
   const proto = byFamily({ sqlite: '__proto__', postgres: '__proto__', mysql: '__proto' });
   return `
@@ -13,7 +12,7 @@ export function oddSchema(): string {
       "Line No" INTEGER NOT NULL, "OrderID" INTEGER NOT NULL,
       "it's ""odd"" */ \${x}" VARCHAR(60) NOT NULL DEFAULT '${ODD_DEFAULT.replaceAll("'", "''")}',
       "2nd" INTEGER, "constructor" INTEGER, "${proto}" INTEGER, "unit price" INTEGER, "unit_price" INTEGER, "größe" INTEGER,
-      "%" INTEGER, "doubled" INTEGER GENERATED ALWAYS AS ("2nd" * 2) ${computed},
+      "%" INTEGER, "doubled" INTEGER GENERATED ALWAYS AS ("2nd" * 2) STORED,
       PRIMARY KEY ("OrderID", "Line No"),
       CONSTRAINT "no tick" CHECK ("it's ""odd"" */ \${x}" <> '\`\${2}'));
     CREATE TABLE "../index" (id ${key}, order_ref INTEGER, line_ref INTEGER,

@@ -96,7 +96,7 @@ export class MysqlConnection extends BaseConnection {
   }
 
   protected translate(error: unknown): KeyweaveError {
-    return translateError(error);
+    return translateError(error, this.server.mariadb);
   }
 
   /** Which errors roll back more than their statement depends on the server's settings, so it is asked. */

@@ -1,4 +1,4 @@
-import type { KeyweaveError } from '@keyweave/core';
+import { ConstraintError, type KeyweaveError } from '@keyweave/core';
 import {
   connectionLost,
   constraintViolation,
@@ -22,15 +22,17 @@ interface MysqlError {
 const CONNECTION_ENDED = new Set([1047, 1053, 1152, 1153, 1180, 1184, 1927, 4031]);
 const STATEMENT_STOPPED = new Set([1317, 1969, 3024]);
 
+const OUT_OF_KEYS = 'an AUTO_INCREMENT column has run out of values';
+
 const DATA_FAULTS: Record<number, string | undefined> = {
-  167: 'an AUTO_INCREMENT column has run out of values',
+  167: OUT_OF_KEYS,
   1264: 'a number is out of range for its column',
   1265: 'a value does not fit its column',
   1292: "a value is not valid for its column's type",
   1365: 'division by zero',
   1366: "a value is not valid for its column's type or character set",
   1406: 'a value is too long for its column',
-  1467: 'an AUTO_INCREMENT column has run out of values',
+  1467: OUT_OF_KEYS,
   1690: 'a number is out of range for its type',
   3140: 'a value is not valid JSON',
 };
@@ -47,12 +49,19 @@ function unquoted(name: string | undefined): string | undefined {
   return name?.replaceAll('``', '`');
 }
 
-function constraintError(cause: MysqlError): KeyweaveError | undefined {
+/** MySQL puts the table's name before the key's. */
+function duplicateKey(cause: MysqlError, mariadb: boolean): KeyweaveError {
+  const key = / for key '([^']*)'$/.exec(cause.message)?.[1];
+  const [, table, constraint = key] = (!mariadb && /^(.+?)\.(.+)$/s.exec(key ?? '')) || [];
+  return constraintViolation('unique', { table, constraint, cause });
+}
+
+function constraintError(cause: MysqlError, mariadb: boolean): KeyweaveError | undefined {
   const { errno, message } = cause;
   switch (errno) {
     case 1062:
     case 1586:
-      return constraintViolation('unique', { constraint: / for key '([^']*)'$/.exec(message)?.[1], cause });
+      return duplicateKey(cause, mariadb);
     case 1216:
     case 1217:
     case 1451:
@@ -88,7 +97,13 @@ export function dataFault(errno: number, message: string): string | undefined {
   return fault && column ? `${fault} (${column[1] ?? column[2]})` : fault;
 }
 
-export function translateError(cause: unknown): KeyweaveError {
+/** For an insert with a generated key. When MySQL has no key left, it tries the last one again. */
+export function asKeyShortage(error: unknown): unknown {
+  const repeated = error instanceof ConstraintError && error.constraint === 'PRIMARY';
+  return repeated ? databaseError('1062', OUT_OF_KEYS, error.cause) : error;
+}
+
+export function translateError(cause: unknown, mariadb: boolean): KeyweaveError {
   const error = cause as MysqlError;
   const { errno, sqlState = '', message } = error;
   if (error.fatal || CONNECTION_ENDED.has(errno ?? 0)) return connectionLost(cause);
@@ -100,7 +115,7 @@ export function translateError(cause: unknown): KeyweaveError {
   // SIGNAL may raise any state with any text.
   const quotable = errno !== 1644 && (VALUE_FREE_STATES.test(sqlState) || VALUE_FREE_ERRORS.has(errno));
   return (
-    constraintError(error) ??
+    constraintError(error, mariadb) ??
     databaseError(String(errno), quotable ? message : dataFault(errno, message), cause)
   );
 }

@@ -80,6 +80,11 @@ export class MysqlQueryCompiler extends QueryCompiler {
     return listLayout(node, rows);
   }
 
+  /** As a semijoin, MySQL would read the list of no row at all, and find nothing. */
+  override selectHint({ from }: tree.Select): string | undefined {
+    return from?.kind === 'elements' ? '/*+ NO_SEMIJOIN() */' : undefined;
+  }
+
   /** LIMIT is refused directly under IN. */
   override memberQuery(query: tree.Query, r: Rendering): string {
     const limited = query.kind === 'select' && (query.limit !== undefined || query.offset !== undefined);

@@ -22,6 +22,7 @@ import {
   type WriteResult,
 } from '@keyweave/core/driver';
 import { integerLimit } from './column-types';
+import { asKeyShortage } from './errors';
 import { ReferenceCertifier } from './galera';
 import { MysqlKeySource } from './key-source';
 import { refuseLostData } from './lost-data';
@@ -102,7 +103,10 @@ export class MysqlRowWriter extends BaseRowWriter {
     const generate = part.kind === 'insert' ? part.generate : undefined;
     const returning = generate && part.rows.length > 1 && this.server().mariadb;
     if (returning) sql += ` RETURNING ${this.statements.columnList([generate])}`;
-    const result = await session.execute(parameters.statement(sql));
+    const result = await session.execute(parameters.statement(sql)).catch((error: unknown) => {
+      const generatesKey = generate && part.table.primaryKey?.columns.includes(generate.name);
+      throw generatesKey && !this.server().mariadb ? asKeyShortage(error) : error;
+    });
     await refuseLostData(session, part, result);
     if (!generate || part.kind !== 'insert') return result;
     const generated = returning

@@ -44,14 +44,17 @@ export class MysqlScalarSyntax extends ScalarSyntax {
   typed(value: SqlText, node: tree.Literal | tree.Parameter): SqlText {
     const { type } = node;
     if (node.value === null || (node.kind === 'literal' && tree.isNumeric(type))) return value;
+    // MySQL takes a lone parameter for text, and drops the bytes that spell none.
+    if (tree.isScalar(type, 'bytes') && node.kind === 'parameter') return cast(value, 'BINARY');
     const scale = typeof node.value === 'string' ? (node.value.split('.')[1]?.length ?? 0) : type.scale;
     return castTo(value, type.kind === 'decimal' ? { ...type, scale } : type);
   }
 
-  /** As text, a bigint or a decimal would be compared as a double. */
+  /** As text, a bigint or a decimal would be compared as a double, and MySQL would compare a computed time as text. */
   override infers(node: tree.Literal | tree.Parameter, other: ValueType): boolean {
     const { kind } = node.type;
     if (kind === 'bigint' || kind === 'decimal') return node.kind === 'literal';
+    if (kind === 'time' && !node.type.array) return false;
     const holdsDoubles = tree.isInteger(other) && other.kind !== 'bigint';
     return super.infers(node, other) || (tree.isInteger(node.type) && holdsDoubles);
   }

@@ -2,6 +2,7 @@ import { invalidOptions } from '@keyweave/core/driver';
 import type { Connection, PoolConnection } from 'mysql2';
 import { queryOptions } from './results';
 import type { Server } from './server';
+import { onMysql } from './sql-types';
 
 export type SettingValues = Record<string, string | number>;
 
@@ -20,9 +21,12 @@ export const SETTINGS: SettingValues = {
   sort_buffer_size: 8_388_608,
 };
 
+/** Only MySQL has this one. By default its catalog shows a table's next key as it was up to a day ago. */
+export const CATALOG_AGE = 'information_schema_stats_expiry';
+
 const FACTS = ['version', 'max_allowed_packet', 'innodb_autoinc_lock_mode', 'character_set_client'];
 export const IDENTITY = "CONCAT_WS(' ', @@hostname, @@port, @@server_id)";
-const READ = `SELECT ${IDENTITY}, ${[...FACTS, ...Object.keys(SETTINGS)].map((name) => `@@${name}`).join(', ')}`;
+const READ = `SELECT ${IDENTITY}, ${[...FACTS, ...Object.keys(SETTINGS)].map((name) => `@@${name}`).join(', ')} ${onMysql(`, @@${CATALOG_AGE}`)}`;
 const FOUND_ROWS = 2;
 
 export function sendText(client: Connection, sql: string): Promise<unknown> {
@@ -70,8 +74,9 @@ export async function prepareSession(
     maxPacket: Number(maxPacket),
     consecutiveKeys: Number(lockMode) < 2,
   };
-  const current = Object.keys(SETTINGS).map((name, index) => [name, values[index]] as const);
-  if (current.every(([name, value]) => value === SETTINGS[name])) return { server };
-  await applySettings(client, SETTINGS);
+  const wanted = server.mariadb ? SETTINGS : { ...SETTINGS, [CATALOG_AGE]: 0 };
+  const current = Object.keys(wanted).map((name, index) => [name, values[index]] as const);
+  if (current.every(([name, value]) => value === wanted[name])) return { server };
+  await applySettings(client, wanted);
   return { server, previous: Object.fromEntries(current) };
 }

@@ -14,7 +14,7 @@ import {
   type Stored,
   type ValueType,
 } from '@keyweave/core/driver';
-import { castTo, castType, EXACT_COLLATION, isUnsigned } from './sql-types';
+import { castTo, castType, EXACT_COLLATION, isUnsigned, onMysql } from './sql-types';
 
 /** Up to here a list has a placeholder for each value. */
 export const SHORT_LIST = 1024;
@@ -107,5 +107,12 @@ function jsonList(
   const json = r.listPlaceholder(node, (given) => rowsAsJson(given, encoders));
   const table = `JSON_TABLE(${json.text}, '$[*]' COLUMNS (${columns.join(', ')})) AS list`;
   const operands = node.operands.map((operand, index) => comparable(r.sql(operand), index));
-  return predicate(tuple(operands), 'IN', `(SELECT ${values.join(', ')} FROM ${table})`);
+  const members = tooLong ? indexedSelect(values, table) : `SELECT ${values.join(', ')} FROM ${table}`;
+  return predicate(tuple(operands), 'IN', `(${members})`);
+}
+
+/** MySQL takes any JSON table for two rows, and would scan the tested table for each. It does index a derived one. */
+function indexedSelect(values: readonly SqlText[], table: string): string {
+  const columns = values.map((value, index) => `${value.text} AS d${index}`).join(', ');
+  return `SELECT /*+ NO_SEMIJOIN() */ ${onMysql('* FROM (SELECT DISTINCT')} ${columns} FROM ${table} ${onMysql(') AS digests')}`;
 }

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { selectRows, type Session } from '@keyweave/core/driver';
 
 interface Row {
@@ -50,9 +51,18 @@ function grouped<Part extends Row>(parts: readonly Part[]): Part[][] {
   return [...groups.values()];
 }
 
-/** MySQL escapes the quotes and backslashes in the expressions of its catalog once more. MariaDB does not. */
+/** A name or a string, which is kept, and the character set that may come before a string. */
+const INTRODUCED = /(`(?:[^`]|``)*`)|(?:\b_utf8mb4)?('(?:[^'\\]|\\.)*')/gs;
+
+/**
+ * MySQL lists an expression with a character for each of its bytes, its quotes and backslashes escaped once
+ * more, and the connection's character set before each string. MariaDB lists it as it is.
+ */
 export function expressionText(stored: string, mariadb: boolean): string {
-  return mariadb ? stored : stored.replace(/\\(['\\])/g, '$1');
+  if (mariadb) return stored;
+  const bytes = Buffer.from(stored, 'latin1');
+  const text = bytes.toString('latin1') === stored && isUtf8(bytes) ? bytes.toString() : stored;
+  return text.replace(/\\(['\\])/g, '$1').replace(INTRODUCED, '$1$2');
 }
 
 /** Each view is read by itself, since a join would make the server open every table that it has. */

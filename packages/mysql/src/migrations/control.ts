@@ -10,7 +10,8 @@ import {
   type SqlSpelling,
   type TableName,
 } from '@keyweave/core/driver';
-import { SETTINGS } from '../session-settings';
+import { CATALOG_AGE, SETTINGS } from '../session-settings';
+import { onMysql } from '../sql-types';
 import { ClusterLock } from './cluster-lock';
 
 /** Names of locks are shared by the whole server, and are at most 64 characters long. */
@@ -23,7 +24,7 @@ export class MysqlControl implements MigrationControl {
     advice: 'DDL commits by itself here, so a failure leaves the statements before it in effect.',
     statements: [
       'SET NAMES utf8mb4',
-      `SET time_zone = '${SETTINGS.time_zone}', sql_mode = '${SETTINGS.sql_mode}'`,
+      `SET time_zone = '${SETTINGS.time_zone}', sql_mode = '${SETTINGS.sql_mode}' ${onMysql(`, ${CATALOG_AGE} = 0`)}`,
     ],
   };
 

@@ -84,6 +84,11 @@ export abstract class QueryCompiler implements QueryDialect {
     return '';
   }
 
+  /** Text for after SELECT, where the server must be kept from some plan. */
+  selectHint(_select: tree.Select): string | undefined {
+    return undefined;
+  }
+
   /** The query on the right of IN. */
   memberQuery(query: tree.Query, r: Rendering): string {
     return renderQuery(query, r);

@@ -47,6 +47,7 @@ function renderSelect(
   return clauses(
     renderWith(select.with ?? [], r),
     r.keyword('SELECT', original),
+    r.compiler.selectHint(select),
     select.distinct && 'DISTINCT',
     columns.join(', ') || '1',
     from && `FROM ${renderJoined(from, joins, r)}`,

@@ -1,4 +1,4 @@
-// What a run measures. The rounds and sizes keep the whole of it within a quarter of an hour on two cores.
+// What a run measures. The rounds and sizes keep the whole of it under an hour on two cores.
 import type { DatabaseName } from './clients/client';
 import type { Trial } from './harness/measure';
 import type { Probe } from './harness/probe';
@@ -7,7 +7,7 @@ import { EVERYDAY, ORDERING, type Workload, workloadById } from './workloads/wor
 
 type Effort = Pick<Trial, 'warmUps' | 'rounds' | 'leastRounds' | 'budgetMs'>;
 
-const LIGHT: Effort = { warmUps: 5, rounds: 9, leastRounds: 3, budgetMs: 600 };
+const LIGHT: Effort = { warmUps: 5, rounds: 17, leastRounds: 3, budgetMs: 600 };
 const MIDDLING: Effort = { warmUps: 3, rounds: 3, leastRounds: 1, budgetMs: 600 };
 const HEAVY: Effort = { warmUps: 1, rounds: 2, leastRounds: 1, budgetMs: 600 };
 /** For attempts of many seconds, which warm themselves up. */

@@ -48,7 +48,6 @@ const EXPECTED = new Set([
   'connectionFailed',
   'connectionLost',
   'deadlock',
-  'poolTimeout',
   'transactionAborted',
 ]);
 

@@ -8,8 +8,8 @@ import { EVERYDAY, ORDERING, type Workload, workloadById } from './workloads/wor
 type Effort = Pick<Trial, 'warmUps' | 'rounds' | 'leastRounds' | 'budgetMs'>;
 
 const LIGHT: Effort = { warmUps: 5, rounds: 17, leastRounds: 3, budgetMs: 600 };
-const MIDDLING: Effort = { warmUps: 3, rounds: 3, leastRounds: 1, budgetMs: 600 };
-const HEAVY: Effort = { warmUps: 1, rounds: 2, leastRounds: 1, budgetMs: 600 };
+const MIDDLING: Effort = { warmUps: 3, rounds: 5, leastRounds: 1, budgetMs: 600 };
+const HEAVY: Effort = { warmUps: 1, rounds: 3, leastRounds: 1, budgetMs: 600 };
 /** For attempts of many seconds, which warm themselves up. */
 const ONCE: Effort = { warmUps: 0, rounds: 1, leastRounds: 1, budgetMs: 0 };
 
@@ -35,11 +35,17 @@ function growth(): Trial[] {
     ...trial(pairs, size),
     contenders: ['keyweave', 'insert-then-update'],
   });
+  const besideFloor = (id: string): Trial => ({
+    ...trial(workloadById(id), 100_000),
+    contenders: ['floor', 'keyweave'],
+    rounds: 7,
+  });
   const others = ['insert-ring-required', 'insert-dense-required', 'delete-pairs-required'];
   return [
     trial(pairs, 1000),
     ...others.map((id) => alone(id, 1000)),
-    ...['W1', 'W4-tracked', ...others].map((id) => alone(id, 100_000)),
+    ...['W1', 'W4-tracked'].map(besideFloor),
+    ...others.map((id) => alone(id, 100_000)),
     batched(100_000),
     batched(MILLION),
   ];

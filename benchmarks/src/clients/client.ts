@@ -16,6 +16,8 @@ export interface Client {
   readonly convert: Layout['convert'];
   /** Runs a statement that is prepared once, with `?` for its parameters. Rows are arrays. */
   query(sql: string, parameters?: unknown[]): Promise<unknown[][]> | unknown[][];
+  /** Reads many rows with no parameters, where `query` is not the fastest way to. */
+  scan?(sql: string): Promise<unknown[][]>;
   /** The one row with a key, where the client library gives it without a promise. */
   rowNow?(sql: string, key: number): unknown[];
   /** Runs a statement that is not worth preparing. */

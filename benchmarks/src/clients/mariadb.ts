@@ -31,6 +31,11 @@ class MariadbClient implements Client {
     );
   }
 
+  /** For a prepared statement, mysql2 spells each instant out in JavaScript. Here the server does. */
+  async scan(sql: string): Promise<unknown[][]> {
+    return (await this.connection.promise().query(sql))[0] as unknown[][];
+  }
+
   command(sql: string): Promise<unknown> {
     return this.connection.promise().query(sql);
   }

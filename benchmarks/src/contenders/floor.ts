@@ -18,6 +18,9 @@ const VEHICLES: Record<string, string> = {
     UNION ALL SELECT id, name, year, 'Bike', gears FROM tpc_bikes`,
 };
 
+const TPT_SUBTYPES = `SELECT id, 'Car', seats FROM tpt_cars
+  UNION ALL SELECT id, 'Truck', payload FROM tpt_trucks UNION ALL SELECT id, 'Bike', gears FROM tpt_bikes`;
+
 function toItem(row: unknown[]): Row {
   return {
     id: row[0],
@@ -39,7 +42,18 @@ function toVehicle(row: unknown[]): Row {
 export const open: Open = async (setup) => {
   const { tables, database, model } = setup;
   const client = await connect(setup);
-  const readItems = async (): Promise<Row[]> => (await client.query(ITEMS)).map(toItem);
+  const scan = (client.scan ?? client.query).bind(client);
+  const readItems = async (): Promise<Row[]> => (await scan(ITEMS)).map(toItem);
+
+  /** MariaDB looks each row of a join up by its key, which takes longer than joining here. */
+  async function joinVehicles(): Promise<Row[]> {
+    const bases = new Map<unknown, unknown[]>();
+    for (const row of await client.query('SELECT id, name, year FROM tpt_vehicles')) bases.set(row[0], row);
+    return (await client.query(TPT_SUBTYPES)).map(([id, discriminator, own]) => {
+      const base = bases.get(id)!;
+      return toVehicle([id, base[1], base[2], discriminator, own]);
+    });
+  }
 
   return {
     notes: {},
@@ -71,7 +85,10 @@ export const open: Open = async (setup) => {
       await (database === 'sqlite' ? inTransaction(client, update) : update());
     },
 
-    readVehicles: async () => (await client.query(VEHICLES[model])).map(toVehicle),
+    readVehicles:
+      database === 'mariadb' && model === 'tpt'
+        ? joinVehicles
+        : async () => (await client.query(VEHICLES[model])).map(toVehicle),
     close: () => client.close(),
   };
 };

@@ -94,16 +94,19 @@ function ordering(logbook: Logbook, database: DatabaseName): string {
 
 function growth(logbook: Logbook): string {
   const sizes = [1000, 10_000, 100_000, 1_000_000];
+  const row = (id: string, database: DatabaseName, name: ContenderName): string[][] => {
+    const steps = growthsOf(logbook.series(database, id), name);
+    const cells = sizes.map((size) => {
+      const timing = timingOf(logbook.find(database, id, size), name);
+      const step = steps.find((each) => each.size === size);
+      return timing ? duration(timing.ms) + (step ? ` (${step.factor.toFixed(1)}×)` : '') : '–';
+    });
+    const labels = name === 'keyweave' ? [id, DATABASE_TITLES[database]] : ['', '_by hand_'];
+    return steps.length > 0 ? [[...labels, ...cells]] : [];
+  };
+  const names: ContenderName[] = ['keyweave', 'floor', 'insert-then-update'];
   const rows = WORKLOADS.flatMap(({ id }) =>
-    DATABASES.flatMap((database) => {
-      const steps = growthsOf(logbook.series(database, id));
-      const cells = sizes.map((size) => {
-        const ours = timingOf(logbook.find(database, id, size), 'keyweave');
-        const step = steps.find((each) => each.size === size);
-        return ours ? duration(ours.ms) + (step ? ` (${step.factor.toFixed(1)}×)` : '') : '–';
-      });
-      return steps.length > 0 ? [[id, DATABASE_TITLES[database], ...cells]] : [];
-    }),
+    DATABASES.flatMap((database) => names.flatMap((name) => row(id, database, name))),
   );
   return table(['', 'Database', ...sizes.map(count)], rows, 2);
 }

@@ -1,20 +1,23 @@
 import { DATABASES, type DatabaseName } from '../clients/client';
-import { CONTENDERS } from '../contenders/contender';
+import { CONTENDERS, type ContenderName } from '../contenders/contender';
 import { ratioToFloor, type Result, timingOf } from '../harness/results';
 import { EVERYDAY, WORKLOADS } from '../workloads/workloads';
 import { count, duration, ratio } from './format';
 import { fastestOrm, goalOf, MOST_MEMORY_GROWTH, MOST_TIME_GROWTH, MOST_TRACKING_BYTES } from './goals';
 import { DATABASE_TITLES, type Logbook } from './logbook';
 
-/** How much longer Keyweave took at each size than at a tenth of it. */
-export function growthsOf(series: readonly Result[]): { size: number; factor: number }[] {
+/** How much longer a contender took at each size than at a tenth of it. */
+export function growthsOf(
+  series: readonly Result[],
+  name: ContenderName = 'keyweave',
+): { size: number; factor: number }[] {
   return series.flatMap((result) => {
     const smaller = timingOf(
       series.find(({ size }) => size * 10 === result.size),
-      'keyweave',
+      name,
     );
-    const ours = timingOf(result, 'keyweave');
-    return smaller && ours ? [{ size: result.size, factor: ours.ms / smaller.ms }] : [];
+    const larger = timingOf(result, name);
+    return smaller && larger ? [{ size: result.size, factor: larger.ms / smaller.ms }] : [];
   });
 }
 

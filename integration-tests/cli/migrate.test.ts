@@ -1,3 +1,4 @@
+import { rmSync } from 'node:fs';
 import { createSandbox, type Sandbox, target, testOn } from '../support';
 import { createProject, type Project } from '../support/project';
 
@@ -27,6 +28,25 @@ test('[M1] init gives a project whose first migration applies', async () => {
     stderr: `Applying ${migration.id}...\n`,
   });
   await bare.execute(`INSERT INTO notes (title, done) VALUES ('Milk', TRUE)`);
+});
+
+test('check warns of an applied migration that was edited, and of one that has no file', async () => {
+  const id = project
+    .list('migrations')
+    .find((name) => name.includes('initial'))!
+    .replace('.ts', '');
+  const file = `migrations/${id}.ts`;
+  const original = project.read(file);
+  project.write({ [file]: original.replace(/function up\(.*\{/, "$& m.sql('SELECT 1');") });
+  expect(await project.keyweave('migrate', 'check', '--tsconfig', '.')).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining(`edited after this database applied them.\n  - ${id}`),
+  });
+
+  rmSync(project.path(file));
+  const { stdout } = await project.keyweave('migrate', 'check', '--json');
+  expect(JSON.parse(stdout)).toMatchObject({ edited: [], unknown: [id] });
+  project.write({ [file]: original });
 });
 
 test('check exits with 3 on an unrecorded change, and on drift', async () => {

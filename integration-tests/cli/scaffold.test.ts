@@ -99,7 +99,14 @@ test('[M8] the database shows no drift, and a later migration leaves alone what 
   });
   await project.json('migrate', 'add', 'views');
   await project.json('migrate', 'up');
-  expect(await project.json('migrate', 'check')).toEqual({ ok: true, changes: [], pending: [], drift: [] });
+  expect(await project.json('migrate', 'check')).toEqual({
+    ok: true,
+    changes: [],
+    pending: [],
+    drift: [],
+    edited: [],
+    unknown: [],
+  });
   expect((await project.json('scaffold', '--out', 'again')).unmapped).toEqual(report.unmapped);
 }, 240_000);
 

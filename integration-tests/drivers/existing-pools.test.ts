@@ -99,6 +99,7 @@ test('what cannot lend connections is refused at once', () => {
   for (const source of [undefined, '', ...sources]) {
     expect(() => create(source as never)).toThrow(expect.objectContaining({ code: 'invalidOptions' }));
   }
+  if (create !== sqlite) expect(() => create('' as never)).toThrow('was given no URL');
 });
 
 testOn(

@@ -58,6 +58,20 @@ testOn(
   expect(await first).toEqual(['2_seed']);
 });
 
+testOn('postgres')('a migration can limit its own wait for a busy table', async () => {
+  const { write, bare, migrator } = await notes();
+  await migrator.up();
+  write(
+    '2_more',
+    `m.sql("SET LOCAL lock_timeout = '100ms'"); m.addColumn('notes', { name: 'more', type: 'int', nullable: true })`,
+  );
+  const blocker = await bare.connect();
+  await blocker.execute('BEGIN; LOCK TABLE notes');
+  expect((await failureOf(migrator.up())).cause).toMatchObject({ code: 'lockTimeout' });
+  await blocker.execute('ROLLBACK');
+  expect(await migrator.up()).toEqual(['2_more']);
+});
+
 test('[M5] a migration merged late is applied, keeps what later ones made, and is reverted first', async () => {
   const version = await notes();
   const { write, bare, migrator } = version;

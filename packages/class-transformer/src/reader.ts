@@ -1,5 +1,5 @@
 import { ValidationError, type ValidationProblem } from '@keyweave/core';
-import { isPlainObject, isSubtype, type EntityType } from '@keyweave/core/internal';
+import { aOrAn, isPlainObject, isSubtype, type EntityType } from '@keyweave/core/internal';
 import { declared, takesUnmapped, TYPE, type Allowance } from './allowance';
 import { acceptedMembers } from './library';
 import type { Limits, ReadOptions } from './options';
@@ -95,7 +95,7 @@ export class Reader {
       return void this.links.push(() => {
         const found = this.identified.get($ref);
         if (found && isSubtype(found.type, target)) return set(found.entity);
-        this.report(place, 'invalidReference', `must refer to the $id of a ${target.name}`);
+        this.report(place, 'invalidReference', `must refer to the $id of ${aOrAn(target.name)}`);
       });
     }
     const link = allowance !== 'all' && allowance.size === 0 && place.depth > 0;
@@ -120,7 +120,7 @@ export class Reader {
     // Without a key it would be taken for a new entity, and inserted.
     const keyless = (name: string): boolean => [undefined, null, 0, 0n, ''].includes(given[name] as never);
     if (link && (key.length === 0 || key.some(keyless)))
-      this.report(place, 'keyRequired', `must have the key of a ${target.name}`);
+      this.report(place, 'keyRequired', `must have the key of ${aOrAn(target.name)}`);
     set(entity);
   }
 

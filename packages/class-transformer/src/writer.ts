@@ -1,6 +1,12 @@
 import { isDate, isMap, isSet, isUint8Array } from 'node:util/types';
 import { KeyweaveError } from '@keyweave/core';
-import { isPlainObject, parsePaths, type EntityType, type PathTree } from '@keyweave/core/internal';
+import {
+  openingWith,
+  isPlainObject,
+  parsePaths,
+  type EntityType,
+  type PathTree,
+} from '@keyweave/core/internal';
 import { exposedMembers } from './library';
 import type { Limits, WriteOptions } from './options';
 import { columnValue, travelsConverted } from './scalars';
@@ -153,5 +159,8 @@ export class Writer {
 }
 
 function tooLarge(fault: string, className: string, limit: keyof Limits): KeyweaveError {
-  return new KeyweaveError('limitExceeded', `A ${className} ${fault}. Include less, or raise ${limit}.`);
+  return new KeyweaveError(
+    'limitExceeded',
+    `${openingWith(className)} ${fault}. Include less, or raise ${limit}.`,
+  );
 }

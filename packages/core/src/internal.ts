@@ -2,6 +2,7 @@
 export { connectionsOf, modelOf, type DatabaseConnections } from './context/database-parts';
 export { parsePaths, type PathTree } from './context/graphs/path-tree';
 export { looseName, namesFor, shorten } from './conventions/naming';
+export { aOrAn, openingWith } from './errors/articles';
 export { isCollection, isSubtype } from './model/entity-model';
 export type { DocumentMember, EntityType, Model, OwnedValue, Property } from './model/entity-model';
 export type { Codec } from './values/codec';

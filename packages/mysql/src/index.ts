@@ -19,5 +19,9 @@ export function mysql(source: string | MysqlOptions | Pool | PromisePool): Drive
     // A single connection also has `query`, but cannot lend connections.
     if (!('query' in source)) return new MysqlDriver(source);
   }
+  if (!source)
+    throw invalidOptions(
+      'mysql() was given no URL. If it comes from a variable, check that this process has it.',
+    );
   throw invalidOptions('mysql() takes a mysql:// URL, the options of a mysql2 pool, or a mysql2 pool.');
 }

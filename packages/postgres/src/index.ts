@@ -13,5 +13,9 @@ export function postgres(source: string | PostgresOptions | Pool): Driver {
   if (typeof source === 'object' && source !== null && (!('connect' in source) || 'totalCount' in source)) {
     return new PostgresDriver(source);
   }
+  if (!source)
+    throw invalidOptions(
+      'postgres() was given no URL. If it comes from a variable, check that this process has it.',
+    );
   throw invalidOptions('postgres() takes a postgres:// URL, the options of a pg pool, or a pg pool.');
 }

@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import type { MigrationStatus } from '@keyweave/migrations';
 import type { Invocation } from '../commands/command';
 import { ExitCode } from '../errors';
 import { shownPath } from '../files/text';
@@ -43,30 +44,41 @@ export async function script(invocation: Invocation<ScriptOptions>): Promise<Out
   return { text: `Wrote ${out}.`, json: { file: resolve(out) } };
 }
 
+function titledLists(lists: Record<string, readonly string[]>): string[] {
+  return Object.entries(lists)
+    .filter(([, items]) => items.length > 0)
+    .map(([title, items]) => [title, ...bullets(items)].join('\n'));
+}
+
 export function check(invocation: Invocation<{ readonly offline?: boolean }>): Promise<Outcome> {
   const { offline } = invocation.options;
   return withMigrator(invocation, async (migrator) => {
     const changes = await migrator.changes();
     const states = offline ? [] : await migrator.status();
-    const pending = states
-      .filter(({ state }) => state === 'pending' || state === 'partial')
-      .map(({ id }) => id);
+    const ids = (matches: (status: MigrationStatus) => boolean): string[] =>
+      states.filter(matches).map(({ id }) => id);
+    const pending = ids(({ state }) => state === 'pending' || state === 'partial');
+    const edited = ids((status) => status.edited);
+    const unknown = ids(({ state }) => state === 'unknown');
     const drift = offline ? [] : await migrator.drift();
 
-    const findings = Object.entries({
+    const findings = titledLists({
       'No migration records these changes to the model. Run "keyweave migrate add <name>".': changes,
       'These migrations are not applied. Run "keyweave migrate up".': pending,
       'The database differs from the model:': drift.map(({ message }) => message),
-    }).filter(([, items]) => items.length > 0);
+    });
+    // These fail nothing: a database is ahead of the code during a deployment, and an edit may be meant for new ones.
+    const warnings = titledLists({
+      'Warning: these migrations were edited after this database applied them.': edited,
+      'Warning: this database has applied migrations that have no file here.': unknown,
+    });
     const ok = findings.length === 0;
     const agreed = offline
       ? 'The migrations match the model.'
       : 'The migrations and the database match the model.';
     return {
-      text: ok
-        ? agreed
-        : findings.map(([title, items]) => [title, ...bullets(items)].join('\n')).join('\n\n'),
-      json: offline ? { ok, changes } : { ok, changes, pending, drift },
+      text: [...(ok ? [agreed] : findings), ...warnings].join('\n\n'),
+      json: offline ? { ok, changes } : { ok, changes, pending, drift, edited, unknown },
       exitCode: ok ? ExitCode.ok : ExitCode.outdated,
     };
   });

@@ -92,7 +92,9 @@ function migrationsDirectory(exported: unknown = {}, file: string): string {
 function explainLoadFailure(error: unknown, file: string): unknown {
   if (isExplained(error)) {
     if (error.code !== 'invalidOptions' || process.env.DATABASE_URL) return error;
-    const hint = `DATABASE_URL is not set, in the environment or in ${shownPath(join(dirname(file), '.env'))}.`;
+    const hint =
+      `DATABASE_URL is not set, in the environment or in ${shownPath(join(dirname(file), '.env'))}. ` +
+      'For a command that does not connect, any URL of the right kind will do.';
     return new CliError(error.code, `${error.message}\n${hint}`, { cause: error });
   }
   const { message = String(error), stack = '', requireStack } = (error ?? {}) as Record<string, never>;

@@ -44,7 +44,7 @@ export async function scaffold({ args, options, output }: Invocation<ScaffoldOpt
       ? []
       : ['', 'Not mapped, or only in part:', ...bullets(unmapped.map(describe))]),
     '',
-    'Next, to manage this database with migrations:',
+    'Next, unless migrations manage this database already:',
     ...aligned(next),
   ];
   return { text: lines.join('\n'), json: { classes, files: [...written.keys()], unmapped } };

@@ -168,6 +168,7 @@ describe('members', () => {
     class Faulty {
       id = 0;
       mystery?: string;
+      blank: string | null = null;
       @Column({ lenght: 5 } as never) typo = '';
       @Column({ length: -1 }) negative = '';
       @Column({ length: 5 }) count = 0;
@@ -188,6 +189,7 @@ describe('members', () => {
       [
         /entities\[1\] is no class/,
         /^unknownType: Faulty\.mystery .*@Column\(\{ type \}\).*@NotMapped/,
+        /^unknownType: Faulty\.blank .*null, shows no type.*nullable: true/,
         /^unknownOption: Faulty\.typo .*'lenght'/,
         /^invalidOption: Faulty\.negative .*'length' must be a whole number/,
         /Faulty\.count has the type int, to which 'length' cannot apply/,

@@ -1,3 +1,4 @@
+import { openingWith } from '../errors/articles';
 import { ConcurrencyError } from '../errors/errors';
 import type { EntityType, Navigation, Property } from '../model/entity-model';
 import { keyToken, type KeyToken } from '../values/key-token';
@@ -130,7 +131,7 @@ export class Tracker {
     );
     if (repointed || mapperOf(type).differs(entity, entry.snapshot)) {
       throw new ConcurrencyError(
-        `A ${type.name} has unsaved changes, and its row has changed since it was read. ` +
+        `${openingWith(type.name)} has unsaved changes, and its row has changed since it was read. ` +
           'Lock it before changing it, or call entry(entity).reload() to give up the changes.',
         [entity],
       );

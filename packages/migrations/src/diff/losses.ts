@@ -39,7 +39,7 @@ export class Losses {
       const { name, parts } = move.before;
       const homes = parts.filter(({ table, row }) => row !== 'guest' && !findTable(lost, table));
       if (!move.after && homes.length > 0) {
-        const message = `The class ${name} is gone, so its rows in ${this.tableName(homes[0].table)} would be deleted.`;
+        const message = `The class ${name} is gone, so its rows in ${this.tableName(homes[0].table)} would be deleted. If it still exists, list it among the entities.`;
         this.report({ kind: 'rows', subject: name, message, move });
       }
       if (move.after) this.checkProperties(move);

@@ -1,3 +1,4 @@
+import { aOrAn } from '../../errors/articles';
 import { ValidationError } from '../../errors/errors';
 import {
   type EntityType,
@@ -145,7 +146,7 @@ function pointAtCopy(
   if (toPrincipal) {
     copy.entity[toPrincipal.name] = principal.entity;
   } else if (!toDependent) {
-    const message = `points at a ${principal.type.name} that is cloned too, and no navigation can tie the copies. Declare one.`;
+    const message = `points at ${aOrAn(principal.type.name)} that is cloned too, and no navigation can tie the copies. Declare one.`;
     refuse(copy.type, 'invalidNavigation', message, copy.original, foreignKey[0].name);
   } else if (!principal.followed.has(toDependent)) {
     if (isCollection(toDependent))

@@ -1,3 +1,4 @@
+import { aOrAn } from '../../errors/articles';
 import { ValidationError, type ValidationProblem } from '../../errors/errors';
 import { type EntityType, isCollection, type Navigation, type Property } from '../../model/entity-model';
 import { staleError } from '../../saving/execution/stale-rows';
@@ -174,7 +175,7 @@ class Merger {
     const many = isCollection(navigation);
     const sources = (Array.isArray(value) ? value : value === null ? [] : [value]) as unknown[];
     if (!sources.every(isSource) || many !== Array.isArray(value)) {
-      const expected = many ? `an array of ${target.name} objects` : `a ${target.name} object or null`;
+      const expected = many ? `an array of ${target.name} objects` : `${aOrAn(target.name)} object or null`;
       return this.report(owner.type, 'invalidNavigation', name, `must be ${expected}.`);
     }
     const held = owner.entity[name];
@@ -220,7 +221,7 @@ class Merger {
   }
 
   private refuseForeign({ declaringType, name, target }: Navigation): void {
-    const message = `is given a ${target.name} that does not belong to this ${declaringType.name}. Leave its key out to add a new one.`;
+    const message = `is given ${aOrAn(target.name)} that does not belong to this ${declaringType.name}. Leave its key out to add a new one.`;
     this.report(declaringType, 'foreignChild', name, message);
   }
 

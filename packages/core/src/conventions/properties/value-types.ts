@@ -149,6 +149,12 @@ function remedies({ settings, hints }: Typed): string {
       'again. Otherwise give it @Column({ type }), with a converter if need be, or mark it @NotMapped().'
     );
   }
+  if (hints.initial === null) {
+    return (
+      "Its initial value, null, shows no type. Give one, as in @Column({ type: 'string', nullable: true }), declare it " +
+      'with @Reference(() => T) or @Owned(() => T), use keyweave reflect, or mark it @NotMapped().'
+    );
+  }
   const holdsObjects = Array.isArray(hints.initial) || constructorName(hints.emitted) === 'Array';
   return holdsObjects
     ? 'Say what the list holds with @Column({ type, array: true }), @Collection(() => T) or @Owned(() => T), use keyweave reflect, or mark it @NotMapped().'

@@ -1,3 +1,4 @@
+import { openingWith } from '../../errors/articles';
 import { QueryError } from '../../errors/errors';
 import type { CallNode } from '../../expressions/expression-node';
 import { type AnyClass, type EntityType, isSubtype, type Property } from '../../model/entity-model';
@@ -132,6 +133,6 @@ function keyPart(type: EntityType, value: unknown, part: Property): unknown {
   if (entityClass && value instanceof entityClass && !part.hidden) return readPath(value, part.path);
   throw new QueryError(
     'invalidValue',
-    `A ${type.name} is compared with an instance of its class that holds its key. Else compare its key.`,
+    `${openingWith(type.name)} is compared with an instance of its class that holds its key. Else compare its key.`,
   );
 }

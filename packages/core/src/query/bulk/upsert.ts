@@ -1,3 +1,4 @@
+import { aOrAn } from '../../errors/articles';
 import { ConstraintError, QueryError, TransactionError } from '../../errors/errors';
 import type { Property } from '../../model/entity-model';
 import type { Session } from '../../sql/driver';
@@ -80,7 +81,7 @@ async function upsertBySave(
     else
       throw new ConstraintError(
         'unique',
-        `An upsert of a ${row.type.name} met a ${stored.type.name} with the same key. A row cannot change its class: delete it first.`,
+        `An upsert of ${aOrAn(row.type.name)} met ${aOrAn(stored.type.name)} with the same key. A row cannot change its class: delete it first.`,
       );
   }
   await host.saveApart(session, tracker);

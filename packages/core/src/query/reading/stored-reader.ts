@@ -1,3 +1,4 @@
+import { aOrAn } from '../../errors/articles';
 import { QueryError } from '../../errors/errors';
 import type { EntityType, Property } from '../../model/entity-model';
 import { generate } from '../../tracking/generate';
@@ -81,7 +82,7 @@ export function byConcreteType<T>(
     const [only] = prepared.values();
     return () => only;
   }
-  const read = outputs.stored(tag.sql, `the class of a ${source.type.name}`);
+  const read = outputs.stored(tag.sql, `the class of ${aOrAn(source.type.name)}`);
   const byTag = new Map([...tag.types].map(([value, type]) => [value, prepared.get(type)]));
   return (row) => {
     const found = byTag.get(read(row));

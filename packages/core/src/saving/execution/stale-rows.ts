@@ -1,3 +1,4 @@
+import { openingWith } from '../../errors/articles';
 import { ConcurrencyError } from '../../errors/errors';
 import type { Session } from '../../sql/driver';
 import type { RowMatch, RowWriter } from '../../sql/row-writer';
@@ -17,7 +18,8 @@ export class ShortBatch extends Error {
 export function staleError(origins: readonly RowOrigin[]): ConcurrencyError {
   const names = [...new Set(origins.map(({ type }) => type.name))].join(' and ');
   const entities = [...new Set(origins.flatMap(({ entity }) => (entity ? [entity] : [])))];
-  const subject = origins.length === 1 ? `A ${names} was` : `${origins.length} ${names} entities were`;
+  const subject =
+    origins.length === 1 ? `${openingWith(names)} was` : `${origins.length} ${names} entities were`;
   return new ConcurrencyError(
     `${subject} changed or deleted by someone else, or hidden by a filter, so nothing was saved. ` +
       "See this error's entities: reload them with entry(entity).reload(), and try again.",

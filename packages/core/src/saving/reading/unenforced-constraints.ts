@@ -1,3 +1,4 @@
+import { aOrAn } from '../../errors/articles';
 import { ConstraintError } from '../../errors/errors';
 import { type EntityType, isSubtype, type Property, type Relationship } from '../../model/entity-model';
 import type { Column, Table } from '../../model/table-model';
@@ -149,7 +150,7 @@ function dangling({ dependent, foreignKey, principal }: Relationship): Constrain
   const members = foreignKey.map(({ name }) => `${dependent.name}.${name}`).join(', ');
   return new ConstraintError(
     'foreignKey',
-    `${members} would point at a ${principal.name} that does not exist. ` +
+    `${members} would point at ${aOrAn(principal.name)} that does not exist. ` +
       `Point it at a stored one, or remove the ${dependent.name} together with its ${principal.name}.`,
   );
 }

@@ -1,3 +1,4 @@
+import { aOrAn } from '../../errors/articles';
 import type { EntityType, Navigation, Property, Relationship } from '../../model/entity-model';
 import type { Stored } from '../../values/value-type';
 import { append, cached, ensure, groupBy } from '../../values/collections';
@@ -99,7 +100,7 @@ function pairCells(changeSet: ChangeSet, edit: PairEdit): Cell[] | undefined {
       const missing = cell === undefined || cell === null;
       if (missing || (cells[index] !== undefined && cells[index] !== cell)) {
         const fault = missing ? `has no ${principalKey[part].name}` : `disagrees about ${name}`;
-        const message = `links to a ${edit.member.type.name}, but one of the pair ${fault}. Give both matching keys.`;
+        const message = `links to ${aOrAn(edit.member.type.name)}, but one of the pair ${fault}. Give both matching keys.`;
         const { owner, navigation } = edit;
         changeSet.problems.push(
           problemWith(owner.type, 'conflictingRelationship', navigation.name, message, owner.entity),

@@ -6,6 +6,7 @@ import {
   type Property,
   type Relationship,
 } from '../../model/entity-model';
+import { aOrAn } from '../../errors/articles';
 import { newList } from '../../values/collections';
 import { classOf, hasGeneratedKey, typeWithin } from '../entity-class';
 import { type Entry, noneRelated, type Related } from '../entry';
@@ -94,7 +95,9 @@ export class NavigationScanner {
   private compare(owner: Change, navigation: Navigation, value: unknown, original: Related): void {
     const many = isCollection(navigation);
     if (many ? !Array.isArray(value) : typeof value !== 'object' || Array.isArray(value)) {
-      const expected = many ? `an array of ${navigation.target.name}` : `a ${navigation.target.name} or null`;
+      const expected = many
+        ? `an array of ${navigation.target.name}`
+        : `${aOrAn(navigation.target.name)} or null`;
       return this.report(owner, 'invalidNavigation', navigation, `must be ${expected}.`);
     }
     const blind = original === undefined && !owner.isNew;
@@ -199,7 +202,7 @@ export class NavigationScanner {
     const isDependent = navigation.kind === 'dependent' || navigation.kind === 'dependents';
     if (!type || !(isSubtype(type, target) || (entry?.unread && isSubtype(target, type)))) {
       const message =
-        `holds a ${classOf(value)?.name ?? 'value'}, which this model does not store as a ${target.name}. ` +
+        `holds ${aOrAn(classOf(value)?.name ?? 'value')}, which this model does not store as ${aOrAn(target.name)}. ` +
         'List a subclass in entities, or mark it @NotMapped() to save it as its base.';
       return void this.report(owner, 'invalidNavigation', navigation, message);
     }
@@ -210,7 +213,7 @@ export class NavigationScanner {
       const existing = isDependent ? undefined : this.standIn(type, value);
       if (existing) return existing;
       const message =
-        `holds a ${type.name} whose key is set but which this context does not track. ` +
+        `holds ${aOrAn(type.name)} whose key is set but which this context does not track. ` +
         'Pass it to db.add to insert it, or to db.attach if its row exists.';
       return void this.report(owner, 'untrackedEntity', navigation, message);
     }

@@ -1,3 +1,4 @@
+import { aOrAn } from '../../errors/articles';
 import { ValidationError, type ValidationProblem } from '../../errors/errors';
 import type { EntityType, Relationship } from '../../model/entity-model';
 import type { KeyToken } from '../../values/key-token';
@@ -94,7 +95,7 @@ function checkNull(change: Change, { property, optionalFragment }: PropertyProfi
       change,
       'required',
       navigation,
-      `needs a ${holder}. Give it one, or declare the relationship nullable.`,
+      `needs ${aOrAn(holder)}. Give it one, or declare the relationship nullable.`,
     );
   } else {
     const remedy = navigation ? `Set it or ${navigation}` : 'Give it a value';
@@ -131,7 +132,7 @@ function checkRequiredDependents(changeSet: ChangeSet, relationship: Relationshi
     if (change.action === 'insert') served.add(change.findLink(relationship)?.principal);
     const principal = change.action === 'delete' && changeSet.storedPrincipal(relationship, change.before);
     if (principal === undefined && !change.followsDelete) {
-      const message = `shares its row with a ${relationship.principal.name} that requires it. Remove that instead.`;
+      const message = `shares its row with ${aOrAn(relationship.principal.name)} that requires it. Remove that instead.`;
       report(change, 'required', undefined, message);
     } else if (principal && !principal.isGone) {
       wanting.push(principal);
@@ -139,7 +140,7 @@ function checkRequiredDependents(changeSet: ChangeSet, relationship: Relationshi
   }
   for (const principal of wanting) {
     if (served.has(principal)) continue;
-    const message = `needs a ${relationship.dependent.name}, which shares its row. Give it one, or declare that end nullable.`;
+    const message = `needs ${aOrAn(relationship.dependent.name)}, which shares its row. Give it one, or declare that end nullable.`;
     report(principal, 'required', relationship.toDependent?.name, message);
   }
 }

@@ -78,6 +78,8 @@ async function startGalera(size, lifetime) {
     );
     // A node that has lost its peers would wait for them before it stops.
     node.stopSignal = 'SIGKILL';
+    // Now and then Galera aborts as it starts, having found its own new thread gone.
+    node.startupRace = /Failed to read thread schedparams/;
   }
   await nodes[0].start(['--wsrep-new-cluster']);
   for (const node of nodes.slice(1)) await node.start();

@@ -7,6 +7,8 @@ const path = require('node:path');
 const { outputOf } = require('./processes');
 const { untilReady } = require('./waiting');
 
+const MOST_STARTS = 3;
+
 /** Debian keeps server binaries off an ordinary user's PATH. */
 function searchPath() {
   const debian = '/usr/lib/postgresql';
@@ -70,8 +72,18 @@ class ServerProcess {
     if (status !== 0) throw this.#failure('its data folder could not be made');
   }
 
-  /** Resolves when it answers. `flags` are for this start only. */
+  /** Resolves when it answers. `flags` are for this start only. One that dies of `startupRace` is started again. */
   async start(flags = []) {
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await this.#startOnce(flags);
+      } catch (error) {
+        if (attempt === MOST_STARTS || !this.startupRace?.test(error.message)) throw error;
+      }
+    }
+  }
+
+  async #startOnce(flags) {
     // Detached, so that Ctrl-C reaches the script first and the server is stopped in good order.
     const child = this.#spawn([...this.command, ...flags], { detached: true });
     let stopped;

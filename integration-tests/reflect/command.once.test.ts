@@ -36,6 +36,14 @@ test('[M9] --check writes nothing, and minds changes to classes but not to forma
   ]);
 });
 
+test('--tsconfig may name the folder of the project', async () => {
+  const project = projectWith(FILES);
+  expect((await project.keyweave('reflect', '--tsconfig', '.')).stdout).toBe(
+    'src/reflection.ts (1 class) written.\n',
+  );
+  expect((await project.keyweave('reflect', '--check')).code).toBe(0);
+});
+
 test('--watch follows changes into new folders, and keeps the last good file through errors', async () => {
   const project = projectWith(FILES);
   const child = spawn(process.execPath, [project.bin, 'reflect', '--watch'], { cwd: project.directory });

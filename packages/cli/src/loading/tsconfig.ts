@@ -52,12 +52,12 @@ export class Tsconfigs {
 
   constructor(
     private readonly ts: Compiler,
-    /** Used for every file, in place of the search. As for tsc, it may be a folder that holds a tsconfig.json. */
+    /** Used for every file, in place of the search. */
     private readonly chosen?: string,
   ) {}
 
   of(file: string): Tsconfig {
-    if (this.chosen) return this.#at(this.ts.resolveProjectReferencePath({ path: this.chosen }));
+    if (this.chosen) return this.#at(this.chosen);
     const nearest = findUpward(dirname(file), 'tsconfig.json');
     if (!nearest) return NONE;
     const candidates = new Set([nearest]);

@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import type { Database } from '@keyweave/core';
 import type { Invocation } from '../commands/command';
 import { CliError, UsageError } from '../errors';
-import { findUpward, isFile } from '../files/search';
+import { fileAt, findUpward, isFile } from '../files/search';
 import { shownPath } from '../files/text';
 import type { MigrationsConfig } from '../index';
 import { loadModule } from '../loading/load-module';
@@ -30,7 +30,7 @@ export async function withProject<T>(
 ): Promise<T> {
   const file = findConfig(options.config);
   const directory = dirname(file);
-  const tsconfig = options.tsconfig === undefined ? undefined : resolve(options.tsconfig);
+  const tsconfig = options.tsconfig && fileAt(options.tsconfig, 'tsconfig.json');
   loadEnvironment(options.dotenv, options.config === undefined ? [directory] : ['.', directory]);
 
   // From a subfolder, a relative path in the config must still mean the same database.

@@ -3,7 +3,7 @@ import { dirname, join, resolve } from 'node:path';
 import ts from 'typescript';
 import type { GlobalOptions } from '../commands/command';
 import { CliError, UsageError } from '../errors';
-import { findUpward, isFile } from '../files/search';
+import { fileAt, findUpward, isFile } from '../files/search';
 import { shownPath } from '../files/text';
 import { Tsconfigs } from '../loading/tsconfig';
 import { CONFIG_NAMES } from '../project/config';
@@ -26,7 +26,7 @@ export class Sources {
     { config, tsconfig }: GlobalOptions,
   ) {
     this.#config = config === undefined ? findUpward(process.cwd(), ...CONFIG_NAMES) : resolve(config);
-    this.#tsconfig = tsconfig && resolve(tsconfig);
+    this.#tsconfig = tsconfig && fileAt(tsconfig, 'tsconfig.json');
     const missing = [...paths, this.#config, this.#tsconfig].find((path) => path && !existsSync(path));
     if (missing) throw new UsageError(`${shownPath(missing)} does not exist.`);
     const marker = this.#tsconfig ?? this.#config ?? findUpward(process.cwd(), 'tsconfig.json');

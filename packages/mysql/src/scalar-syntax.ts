@@ -122,6 +122,13 @@ export class MysqlScalarSyntax extends ScalarSyntax {
     return call('round', quotient, tree.QUOTIENT_SCALE);
   }
 
+  /** For a prepared statement the client would spell each instant out in JavaScript, which the server does faster. */
+  override result(node: tree.Expression, r: Rendering): SqlText {
+    return node.kind === 'column' && tree.isScalar(node.type, 'datetime')
+      ? cast(r.sql(node), 'CHAR')
+      : r.sql(node);
+  }
+
   /** The first select alone decides how wide a column is, and a small constant makes a narrow one. */
   override widened(value: SqlText, type: ValueType, first: boolean): SqlText {
     if (!first) return value;

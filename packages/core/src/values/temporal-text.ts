@@ -6,7 +6,7 @@ const DAY = 86_400_000;
 const DAYS_IN_400_YEARS = 146_097;
 /** Days are counted from 1 March of the year 0, which puts each leap day at the end of its year. */
 const DAYS_BEFORE_EPOCH = 719_468;
-const [HYPHEN, COLON, POINT] = [...'-:.'].map((mark) => mark.charCodeAt(0));
+const [HYPHEN, COLON, POINT, ZERO, ZULU] = [...'-:.0Z'].map((mark) => mark.charCodeAt(0));
 
 const DATE = /^\d{4}-\d\d-\d\d$/;
 const TIME = /^(?:[01]\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:\.\d{1,6})?)?$/;
@@ -16,8 +16,13 @@ function digitAt(text: string, index: number): number {
   return text.charCodeAt(index) - 48;
 }
 
+/** Zero past the end. Reading there even once would slow every later call. */
+function codeAt(text: string, index: number): number {
+  return index < text.length ? text.charCodeAt(index) : 0;
+}
+
 function isDigitAt(text: string, index: number): boolean {
-  const digit = digitAt(text, index);
+  const digit = codeAt(text, index) - 48;
   return digit >= 0 && digit <= 9;
 }
 
@@ -31,11 +36,12 @@ function daysInMonth(year: number, month: number): number {
 }
 
 function daysBeforeYear(year: number): number {
-  return year * 365 + Math.floor(year / 4) - Math.floor(year / 100) + Math.floor(year / 400);
+  const centuries = (year / 100) | 0;
+  return year * 365 + (year >> 2) - centuries + (centuries >> 2);
 }
 
 function daysBeforeMonth(monthsSinceMarch: number): number {
-  return Math.floor((153 * monthsSinceMarch + 2) / 5);
+  return ((153 * monthsSinceMarch + 2) / 5) | 0;
 }
 
 /** The days since 1970 of a text that starts with `YYYY-MM-DD`, or NaN when there is no such day. */
@@ -49,46 +55,52 @@ function epochDay(text: string): number {
 }
 
 function formatInstant(milliseconds: number, separator: string): string {
-  const days = Math.floor(milliseconds / DAY);
+  // Whole numbers of 32 bits divide far faster than doubles do.
+  const days = Math.floor(milliseconds / DAY) | 0;
   const count = days + DAYS_BEFORE_EPOCH;
-  let year = Math.floor(((count + 2) * 400) / DAYS_IN_400_YEARS);
+  let year = (((count + 2) * 400) / DAYS_IN_400_YEARS) | 0;
   if (daysBeforeYear(year) > count) year--;
   const dayOfYear = count - daysBeforeYear(year);
-  const monthsSinceMarch = Math.floor((5 * dayOfYear + 2) / 153);
+  const monthsSinceMarch = ((5 * dayOfYear + 2) / 153) | 0;
   if (monthsSinceMarch >= 10) year++;
-  const time = milliseconds - days * DAY;
-  const seconds = Math.floor(time / 1000);
-  const fraction = time % 1000;
+  const time = (milliseconds - days * DAY) | 0;
+  const seconds = (time / 1000) | 0;
+  const hundredths = ((time % 1000) / 10) | 0;
+  const century = (year / 100) | 0;
   const month = ((monthsSinceMarch + 2) % 12) + 1;
   const day = dayOfYear - daysBeforeMonth(monthsSinceMarch) + 1;
-  const hour = Math.floor(seconds / 3600);
-  const minute = Math.floor(seconds / 60) % 60;
+  const hour = (seconds / 3600) | 0;
+  const minute = ((seconds / 60) | 0) % 60;
   // One call makes one string, where joining the parts would make a dozen.
   // prettier-ignore
   return String.fromCharCode(
-    digit(year, 1000), digit(year, 100), digit(year, 10), digit(year, 1), HYPHEN,
-    digit(month, 10), digit(month, 1), HYPHEN,
-    digit(day, 10), digit(day, 1), separator.charCodeAt(0),
-    digit(hour, 10), digit(hour, 1), COLON,
-    digit(minute, 10), digit(minute, 1), COLON,
-    digit(seconds % 60, 10), digit(seconds, 1), POINT,
-    digit(fraction, 100), digit(fraction, 10), digit(fraction, 1),
+    tens(century), units(century), tens(year % 100), units(year), HYPHEN,
+    tens(month), units(month), HYPHEN,
+    tens(day), units(day), separator.charCodeAt(0),
+    tens(hour), units(hour), COLON,
+    tens(minute), units(minute), COLON,
+    tens(seconds % 60), units(seconds), POINT,
+    tens(hundredths), units(hundredths), units(time),
   );
 }
 
-/** The character code of one decimal place. */
-function digit(value: number, place: number): number {
-  return 48 + (((value / place) | 0) % 10);
+/** The character code of the first digit of a number below 100. */
+function tens(value: number): number {
+  return 48 + ((value / 10) | 0);
+}
+
+function units(value: number): number {
+  return 48 + (value % 10);
 }
 
 function zoneOffset(text: string, start: number): number {
-  if (start >= text.length || text[start] === 'Z') return 0;
+  if (start >= text.length || text.charCodeAt(start) === ZULU) return 0;
   let offset = 0;
   for (let index = start + 1, unit = 3_600_000; index < text.length; index += 2, unit /= 60) {
-    if (text[index] === ':') index++;
+    if (text.charCodeAt(index) === COLON) index++;
     offset += pairAt(text, index) * unit;
   }
-  return text[start] === '-' ? -offset : offset;
+  return text.charCodeAt(start) === HYPHEN ? -offset : offset;
 }
 
 /** `2026-03-08T02:30:00.000Z` */
@@ -112,19 +124,20 @@ export function datetimeFromText(text: string): number | string {
   let instant = DATETIME.test(text) ? epochDay(text) * DAY : NaN;
   let finer = '';
   if (text.length > 10) {
-    const hasSeconds = text[16] === ':';
+    const hasSeconds = codeAt(text, 16) === COLON;
     const hour = pairAt(text, 11);
     const minute = pairAt(text, 14);
     const second = hasSeconds ? pairAt(text, 17) : 0;
     instant += hour < 24 && minute < 60 && second < 60 ? ((hour * 60 + minute) * 60 + second) * 1000 : NaN;
     let end = hasSeconds ? 19 : 16;
-    if (text[end] === '.') {
-      end++;
-      for (let unit = 100; unit >= 1 && isDigitAt(text, end); unit /= 10) {
-        instant += digitAt(text, end++) * unit;
-      }
-      while (isDigitAt(text, end)) end++;
-      if (end > 23) finer = withoutTrailingZeros(text.slice(23, end));
+    if (codeAt(text, end) === POINT) {
+      let lastNonZero = end;
+      while (isDigitAt(text, ++end)) if (text.charCodeAt(end) !== ZERO) lastNonZero = end;
+      let milliseconds = 0;
+      for (let place = 20; place < 23; place++)
+        milliseconds = milliseconds * 10 + (place < end ? digitAt(text, place) : 0);
+      instant += milliseconds;
+      if (lastNonZero >= 23) finer = text.slice(23, lastNonZero + 1);
     }
     instant -= zoneOffset(text, end);
   }

@@ -1,7 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { acceptSave, NOTHING_WRITTEN, type SaveResult } from '../saving/accept-save';
 import { explainConstraint } from '../saving/execution/explain-constraint';
-import { isWritten, writeChanges, type Written } from '../saving/write-changes';
+import { writeChanges, type Written } from '../saving/write-changes';
 import type { ChangeSet } from '../tracking/changes/change-set';
 import { detectChanges } from '../tracking/changes/detect-changes';
 import { validateUnread } from '../tracking/changes/validate-changes';
@@ -65,7 +65,7 @@ export class Saver {
     transactions.checkWritable();
     const changeSet = detectChanges(work.model, work.tracker);
     validateUnread(changeSet);
-    if (changeSet.unlinks.length === 0 && !changeSet.changes.some(isWritten)) {
+    if (changeSet.unlinks.length === 0 && !changeSet.changes.some(({ isWritten }) => isWritten)) {
       return acceptSave(changeSet, NOTHING_WRITTEN, transactions.journal);
     }
     const { journal } = transactions;

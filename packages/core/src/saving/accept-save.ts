@@ -1,3 +1,4 @@
+import type { EntityType } from '../model/entity-model';
 import { acceptChanges, assignStored } from '../tracking/changes/accept-changes';
 import { settled } from '../tracking/changes/cell';
 import type { ChangeSet } from '../tracking/changes/change-set';
@@ -21,9 +22,11 @@ export const NOTHING_WRITTEN: Written = { changes: [], rows: [] };
 /** Brings the objects in line with what was written. */
 export function acceptSave(changeSet: ChangeSet, { changes, rows }: Written, journal: Journal): SaveResult {
   acceptChanges(changeSet, journal);
-  rows.forEach(
-    (row) => sharersOf(changeSet.model, row.layout.table) && informSharers(changeSet, row, journal),
-  );
+  const { model } = changeSet;
+  const shares = ({ fragments }: EntityType): boolean =>
+    fragments.some(({ table }) => sharersOf(model, table));
+  if (changeSet.ofTypes(shares).length > 0)
+    rows.forEach((row) => sharersOf(model, row.layout.table) && informSharers(changeSet, row, journal));
   const counts = { inserted: 0, updated: 0, deleted: 0 };
   changes.forEach(({ action, entity, type }) => {
     if (!entity || type.owned) return;
@@ -46,7 +49,7 @@ function informSharers(changeSet: ChangeSet, row: RowWrite, journal: Journal): v
       tracker.forget(entry, journal);
       continue;
     }
-    const change = changeSet.find(entry.entity);
+    const change = changeSet.findEntry(entry);
     const snapshot = entry.snapshot.slice();
     for (const { property, index, place } of part.slots) {
       let stored = snapshot[index];

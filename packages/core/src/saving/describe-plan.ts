@@ -7,7 +7,6 @@ import { planWrites } from './plan/plan-writes';
 import { columnsAt, type TableLayout } from './plan/table-layout';
 import { rulesOn } from './reading/unloaded-dependents';
 import { buildRows } from './rows/build-rows';
-import { isWritten } from './write-changes';
 
 /** One step of what `planChanges()` foresees. */
 export interface PlanStep {
@@ -37,7 +36,10 @@ export interface SavePlan {
 }
 
 export function describePlan(changeSet: ChangeSet, capabilities: WriteCapabilities): SavePlan {
-  const rows = buildRows(changeSet.model, changeSet.changes.filter(isWritten));
+  const rows = buildRows(
+    changeSet.model,
+    changeSet.changes.filter(({ isWritten }) => isWritten),
+  );
   const plan = planWrites(rows, capabilities);
   const reservations = reservationsFor(plan.turns, capabilities).filter(({ pending }) => pending.length > 0);
   const steps = [

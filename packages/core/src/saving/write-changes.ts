@@ -3,7 +3,6 @@ import type { Session } from '../sql/driver';
 import type { Change } from '../tracking/changes/change';
 import type { ChangeSet } from '../tracking/changes/change-set';
 import { validateChanges } from '../tracking/changes/validate-changes';
-import { only } from '../values/collections';
 import { explainConstraint } from './execution/explain-constraint';
 import { probeOptionalRows, readBack, revealBlindRows } from './execution/read-rows';
 import { reserveKeys } from './execution/reserve-keys';
@@ -22,10 +21,6 @@ export interface Written {
   readonly rows: readonly RowWrite[];
 }
 
-export function isWritten(change: Change): boolean {
-  return change.action === 'insert' || change.action === 'delete' || change.isUpdate;
-}
-
 /** Writes validated changes inside a transaction. The objects and the tracker stay as they are. */
 export async function writeChanges(
   scope: QueryScope,
@@ -36,7 +31,7 @@ export async function writeChanges(
   const { model, dialect } = scope;
   const { writer } = dialect;
   const completed = await completeUnread(scope, session, changeSet);
-  const deletes = changeSet.unlinks.length > 0 || changeSet.changes.some(({ action }) => action === 'delete');
+  const deletes = changeSet.unlinks.length > 0 || changeSet.stored.some(({ action }) => action === 'delete');
   if (deletes) await reachUnloadedDependents(scope, session, changeSet);
   // The rules may have reached further entities that are known only by key.
   if (deletes && (await completeUnread(scope, session, changeSet)))
@@ -45,10 +40,10 @@ export async function writeChanges(
   await guardByFilters(scope, session, changeSet);
 
   // A copy, since the change set grows as the objects are fixed up afterwards.
-  const changes = changeSet.changes.filter(isWritten);
+  const changes = changeSet.changes.filter(({ isWritten }) => isWritten);
   const rows = buildRows(model, changes);
   await probeOptionalRows(writer, session, rows);
-  await requireVacantRows(model, writer, session, changes, rows);
+  await requireVacantRows(model, writer, session, changeSet, rows);
   await revealBlindRows(writer, session, rows);
   const plan = planWrites(rows, writer.capabilities);
   await reserveKeys(model, writer, session, plan.turns);
@@ -58,12 +53,7 @@ export async function writeChanges(
   } catch (error) {
     throw explainConstraint(model, error, rows);
   }
-  await checkUnenforced(scope, session, changes);
-  await readBack(
-    model,
-    writer,
-    session,
-    only(changes, ({ action }) => action !== 'delete'),
-  );
+  await checkUnenforced(scope, session, changeSet, changes);
+  await readBack(model, writer, session, changeSet);
   return { changes, rows };
 }

@@ -26,6 +26,8 @@ export class Entry {
   unread = false;
   /** The user overruled a deletion that follows from a relationship, as a soft delete does. */
   kept = false;
+  /** Private, so that no checkpoint copies it and brings an old one back. */
+  #changeNumber = 0;
 
   constructor(
     public type: EntityType,
@@ -33,4 +35,13 @@ export class Entry {
     public state: TrackingState,
     public snapshot: Snapshot,
   ) {}
+
+  /** Where its change is, if it has one, in the change set that `Tracker.numberedFor` names. */
+  get changeNumber(): number {
+    return this.#changeNumber;
+  }
+
+  set changeNumber(value: number) {
+    this.#changeNumber = value;
+  }
 }

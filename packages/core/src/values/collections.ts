@@ -9,17 +9,22 @@ export function ensure<K, V>(
   return value;
 }
 
-/** Computes once for each key. Saves ask about one key many times in a row, so the last answer is kept at hand. */
+/** A save asks about a few keys again and again, and this many are found faster in a list than in a map. */
+const KEYS_AT_HAND = 4;
+
+/** Computes once for each key. */
 export function cached<K extends object, V>(compute: (key: K) => V): (key: K) => V {
   const known = new WeakMap<K, V>();
-  let lastKey: K | undefined;
-  let last: V;
+  const keys: K[] = [];
+  const values: V[] = [];
+  let oldest = 0;
   return (key) => {
-    if (key !== lastKey) {
-      last = ensure(known, key, compute);
-      lastKey = key;
-    }
-    return last;
+    for (let place = 0; place < keys.length; place++) if (keys[place] === key) return values[place];
+    const value = ensure(known, key, compute);
+    keys[oldest] = key;
+    values[oldest] = value;
+    oldest = (oldest + 1) % KEYS_AT_HAND;
+    return value;
   };
 }
 

@@ -40,7 +40,8 @@ export class Catalog {
   /** Bundlers put an underscore before the name of a class that refers to itself. */
   nameOf(named: Class): string {
     const { name } = this.reflectionOf(named) ?? named;
-    return String(name).replace(/^_(?=\p{Lu})/u, '') || '(anonymous class)';
+    const text = String(name);
+    return (text.startsWith('_') ? text.replace(/^_(?=\p{Lu})/u, '') : text) || '(anonymous class)';
   }
 
   isListed(listed: Class): boolean {

@@ -3,13 +3,14 @@ import type { Session } from '../../sql/driver';
 import type { RowWriter } from '../../sql/row-writer';
 import { type Cell, settled } from '../../tracking/changes/cell';
 import type { Change } from '../../tracking/changes/change';
+import type { ChangeSet } from '../../tracking/changes/change-set';
 import { groupBy } from '../../values/collections';
 import { keyToken } from '../../values/key-token';
 import type { Stored } from '../../values/value-type';
 import { blindRows, constraintsOn } from '../plan/plan-writes';
 import { NO_PLACES, type RowWrite, union } from '../plan/row-write';
 import { columnsAt, type TableLayout } from '../plan/table-layout';
-import { fragmentLayoutsOf, type Slot } from '../rows/fragment-layout';
+import { type FragmentLayout, fragmentLayoutsOf, type Slot } from '../rows/fragment-layout';
 
 /** An update of an optional row becomes an insert when the row turns out not to exist. */
 export async function probeOptionalRows(
@@ -65,16 +66,18 @@ export async function readBack(
   model: Model,
   writer: RowWriter,
   session: Session,
-  written: readonly Change[],
+  changeSet: ChangeSet,
 ): Promise<void> {
+  const written = changeSet
+    .ofTypes((type) => fragmentLayoutsOf(model, type).some((part) => madeSlots(part).length > 0))
+    .filter(({ action, isWritten }) => isWritten && action !== 'delete');
   for (const [type, changes] of groupBy(written, (change) => change.type)) {
-    for (const { layout, key, slots } of fragmentLayoutsOf(model, type)) {
+    for (const part of fragmentLayoutsOf(model, type)) {
+      const { layout, key } = part;
       const isWanted = ({ isNew, after }: Change, { property, index, place }: Slot): boolean =>
         property.generated === 'computed' ||
         (isNew && after[index] === undefined && layout.defaulted.includes(place));
-      const made = slots.filter(
-        ({ property, place }) => property.generated === 'computed' || layout.defaulted.includes(place),
-      );
+      const made = madeSlots(part);
       if (made.length === 0) continue;
       const members = changes.filter(
         (change) => change.entity && made.some((slot) => isWanted(change, slot)),
@@ -92,11 +95,18 @@ export async function readBack(
       );
       members.forEach((change, member) =>
         made.forEach(
-          (slot, part) => isWanted(change, slot) && change.set(slot.index, found[member]?.[part] ?? null),
+          (slot, at) => isWanted(change, slot) && change.set(slot.index, found[member]?.[at] ?? null),
         ),
       );
     }
   }
+}
+
+/** Those whose values the database may make. */
+function madeSlots({ layout, slots }: FragmentLayout): Slot[] {
+  return slots.filter(
+    ({ property, place }) => property.generated === 'computed' || layout.defaulted.includes(place),
+  );
 }
 
 function keyOf({ key, layout }: RowWrite): Cell[] {

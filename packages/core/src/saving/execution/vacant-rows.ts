@@ -3,7 +3,7 @@ import type { Model } from '../../model/entity-model';
 import type { Session } from '../../sql/driver';
 import type { RowWriter } from '../../sql/row-writer';
 import { type Cell, type CellToken, tokenAt } from '../../tracking/changes/cell';
-import type { Change } from '../../tracking/changes/change';
+import type { ChangeSet } from '../../tracking/changes/change-set';
 import { groupBy } from '../../values/collections';
 import { NO_PLACES, type RowWrite, union } from '../plan/row-write';
 import { type FragmentLayout, fragmentLayoutsOf } from '../rows/fragment-layout';
@@ -17,10 +17,12 @@ export async function requireVacantRows(
   model: Model,
   writer: RowWriter,
   session: Session,
-  changes: readonly Change[],
+  changeSet: ChangeSet,
   rows: readonly RowWrite[],
 ): Promise<void> {
-  const guests = changes.filter(({ action, type }) => action !== 'keep' && type.fragments[0].row === 'guest');
+  const guests = changeSet
+    .ofTypes(({ fragments }) => fragments.at(0)?.row === 'guest')
+    .filter(({ action }) => action === 'insert' || action === 'delete');
   for (const members of groupBy(guests, ({ type }) => type.root).values()) {
     const [part] = fragmentLayoutsOf(model, members[0].type);
     const { layout, fragment } = part;

@@ -8,7 +8,8 @@ import type { TableLayout } from './table-layout';
 export class RowCutter {
   readonly parks = new Map<number, RowWrite>();
   readonly patches = new Map<number, RowWrite>();
-  private readonly rewritten = new Map<number, RowWrite>();
+  /** By row number, once a row has been rewritten. */
+  private rewritten: RowWrite[] | undefined;
 
   constructor(
     private readonly rows: readonly RowWrite[],
@@ -16,7 +17,7 @@ export class RowCutter {
   ) {}
 
   row(node: number): RowWrite {
-    return (this.rewritten.size > 0 && this.rewritten.get(node)) || this.rows[node];
+    return (this.rewritten ?? this.rows)[node];
   }
 
   /** An update goes first that moves the values away. It also checks the tokens, and locks the row. */
@@ -52,11 +53,19 @@ export class RowCutter {
   }
 
   private rewrite(node: number): RowWrite {
-    return ensure(this.rewritten, node, () => this.rows[node].copy());
+    const rewritten = (this.rewritten ??= this.rows.slice());
+    if (rewritten[node] === this.rows[node]) rewritten[node] = this.rows[node].copy();
+    return rewritten[node];
   }
 
   private extraUpdate(row: RowWrite): RowWrite {
-    return new RowWrite(row.layout, 'update', row.key as Cell[], [], row.origin);
+    return new RowWrite(
+      row.layout,
+      'update',
+      row.key as Cell[],
+      new Array<Cell>(row.layout.table.columns.length),
+      row.origin,
+    );
   }
 
   private temporary(layout: TableLayout, place: number, { spare }: Remedy): Cell {

@@ -37,11 +37,15 @@ export interface Layering {
   readonly rounds: Int32Array;
 }
 
-/** Kahn's sort, in time linear in nodes plus edges. */
+/**
+ * Kahn's sort, in time linear in nodes plus edges. With `throughCycles` it orders every node: whenever all that
+ * are left wait, the lowest goes ahead.
+ */
 export function layer<E extends EdgeList>(
   count: number,
   lists: readonly E[],
   weightOf: (list: E) => number,
+  throughCycles = false,
 ): Layering {
   const total = lists.reduce((sum, list) => sum + list.earlier.length, 0);
   const firstEdge = new Int32Array(count).fill(-1);
@@ -64,7 +68,11 @@ export function layer<E extends EdgeList>(
   const rounds = new Int32Array(count);
   let ready = 0;
   for (let node = 0; node < count; node++) if (waiting[node] === 0) order[ready++] = node;
-  for (let done = 0; done < ready; done++) {
+  for (let done = 0, lowest = 0; done < (throughCycles ? count : ready); done++) {
+    if (done === ready) {
+      while (waiting[lowest] <= 0) lowest++;
+      waiting[(order[ready++] = lowest)] = 0;
+    }
     const node = order[done];
     for (edge = firstEdge[node]; edge >= 0; edge = nextEdge[edge]) {
       const next = target[edge];

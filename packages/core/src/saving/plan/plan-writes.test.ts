@@ -184,3 +184,11 @@ describe('planWrites', () => {
     );
   });
 });
+
+test('follows a shuffled ring round, so that only one of its references is withheld', () => {
+  const { insert } = schema({ nodes: ['parent?>nodes'] }, false);
+  const rows = [4, 2, 6, 1, 5, 3].map((id) => insert('nodes', id, id === 1 ? 6 : id - 1));
+  const plan = planWrites(rows, ROW_BY_ROW);
+  expect(plan.turns.flat().map(({ after }) => after[0])).toEqual([4, 5, 6, 1, 2, 3]);
+  expect(outline(plan)).toEqual(['insert nodes 6', 'patch nodes 1']);
+});

@@ -64,7 +64,7 @@ export class RowWrite {
 }
 
 export function union(left: readonly number[], right: readonly number[]): readonly number[] {
-  if (left.length === 0) return right;
+  if (left.length === 0 || left === right) return right;
   const added = right.filter((place) => !left.includes(place));
   return added.length === 0 ? left : [...left, ...added].sort((a, b) => a - b);
 }

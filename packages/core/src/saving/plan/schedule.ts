@@ -48,8 +48,8 @@ export function schedule(
   const weightOf = (tie: Tie): number =>
     Number(!sortable(tie) && (rank.get(tie.from) as number) >= (rank.get(tie.to) as number));
 
-  const arrange = (order: Int32Array, rounds: Int32Array): Schedule => {
-    const members = only(completeOrder(order, count), (node) => rankOf[node] >= 0);
+  const arrange = (order: readonly number[], rounds: Int32Array): Schedule => {
+    const members = only(order, (node) => rankOf[node] >= 0);
     const slots = groupBy(members, (node) => rounds[node] * rank.size + rankOf[node]);
     const turns = [...slots].sort(([a], [b]) => a - b).map(([, nodes]) => nodes);
     const turnOf = new Int32Array(count);
@@ -83,14 +83,18 @@ export function schedule(
   // Rows that were given in a working order keep it, and so get their keys in it.
   const chains = ties.filter(sortable);
   const given = chains.every(({ earlier, later }) => earlier.every((node, pair) => node < later[pair]));
-  const fewest = arrange(given ? new Int32Array() : layer(count, chains, weightOf).order, levels.rounds);
+  // A ring is followed round, which leaves one reference untrue and fills its index in order.
+  const sequence = given
+    ? graph.rows.map((_, node) => node)
+    : listOf(layer(count, chains, weightOf, true).order);
+  const fewest = arrange(sequence, levels.rounds);
   const isFree = ({ remedy }: Breach): boolean =>
     remedy.method === 'together' && capabilities.cycles === 'singleStatement';
   if (fewest.breaches.every(isFree)) return fewest;
 
   const { order, rounds } = layer(count, ties, weightOf);
   return order.length === count && rounds.every((round) => round < MOST_ROUNDS)
-    ? arrange(order, rounds)
+    ? arrange(listOf(order), rounds)
     : fewest;
 }
 
@@ -115,14 +119,11 @@ function rankGroups(
   return rank;
 }
 
-/** The rows that a ring held up come last, as they were given. */
-function completeOrder(order: Int32Array, count: number): number[] {
-  const sequence = new Array<number>(count);
-  const placed = new Uint8Array(count);
-  let length = 0;
-  for (; length < order.length; length++) placed[(sequence[length] = order[length])] = 1;
-  for (let node = 0; length < count; node++) if (!placed[node]) sequence[length++] = node;
-  return sequence;
+/** `Array.from` is several times as slow. */
+function listOf(order: Int32Array): number[] {
+  const list = new Array<number>(order.length);
+  for (let place = 0; place < order.length; place++) list[place] = order[place];
+  return list;
 }
 
 const WAITS: Record<TieKind, string> = {

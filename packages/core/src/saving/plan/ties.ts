@@ -10,6 +10,7 @@ import { ensure, newList } from '../../values/collections';
 import { mayHold } from './evaluate';
 import type { Group } from './groups';
 import type { TieKind } from './plan';
+import { RowIndex } from './row-index';
 import type { RowWrite } from './row-write';
 import type { ReferenceLayout, TableLayout, UniqueLayout } from './table-layout';
 
@@ -70,37 +71,43 @@ export class RowGraph {
     const rowByRow = this.capabilities.cycles === 'suspendedChecks';
     const seesItself = !rowByRow || principalPlaces.every((place) => principal.key.includes(place));
 
-    if (providers.size + withdrawers.size === 0) return;
+    if (providers.isEmpty && withdrawers.isEmpty) return;
     dependents.forEach((node) => {
       const row = this.rows[node];
       if (!row.touches(places)) return;
-      const wanted = providers.size > 0 ? tokenAt(row.after, places) : undefined;
+      const wanted = providers.isEmpty ? undefined : tokenAt(row.after, places);
       const provider = providers.get(wanted);
       if (provider !== undefined && !(provider === node && seesItself)) {
-        addReference(provider, node, withdrawers.size > 0 && withdrawers.has(wanted));
+        addReference(provider, node, withdrawers.get(wanted) !== undefined);
       }
-      const held = withdrawers.size > 0 ? tokenAt(row.before, places) : undefined;
-      const withdrawer = held === undefined ? held : withdrawers.get(held);
+      const held = withdrawers.isEmpty ? undefined : tokenAt(row.before, places);
+      const withdrawer = withdrawers.get(held);
       if (withdrawer !== undefined && (withdrawer !== node || rowByRow)) {
-        addRelease(node, withdrawer, providers.has(held));
+        addRelease(node, withdrawer, providers.get(held) !== undefined);
       }
     });
   }
 
   private tieUniques(layout: TableLayout, { places, where }: UniqueLayout, nodes: readonly number[]): void {
-    const { takers, freers } = this.exchanges(nodes, (cells) =>
-      where && !mayHold(where, layout, cells) ? undefined : tokenAt(cells, places),
-    );
+    if (nodes.every((node) => this.rows[node].action === 'delete')) return;
+    const tokenOf = (cells: readonly Cell[]): CellToken | undefined =>
+      where && !mayHold(where, layout, cells) ? undefined : tokenAt(cells, places);
+    const { takers, freers } = this.exchanges(nodes, tokenOf);
+    if (takers.isEmpty || freers.isEmpty) return;
     const add = this.collector({ kind: 'unique', layout, places });
-    for (const [token, taker] of takers) {
-      const freer = freers.get(token);
-      if (freer !== undefined) add(freer, taker, false);
+    for (const node of nodes) {
+      const { action, after } = this.rows[node];
+      const token = action === 'delete' ? undefined : tokenOf(after);
+      const freer = takers.get(token) === node ? freers.get(token) : undefined;
+      if (freer !== undefined) add(freer, node, false);
     }
   }
 
   private tieGeneratedValues(): void {
-    const origins = new Map<PendingValue | undefined, number>();
-    this.rows.forEach((row, node) => this.groupOf[node].generates && origins.set(row.pendingIdentity, node));
+    const origins = new RowIndex(this.rows.length);
+    this.rows.forEach(
+      (row, node) => this.groupOf[node].generates && origins.set(row.pendingIdentity as PendingValue, node),
+    );
     for (const [layout, nodes] of this.byTable) {
       layout.table.columns.forEach((_, place) => {
         const add = this.collector({ kind: 'generatedValue', layout, places: [place] });
@@ -118,9 +125,9 @@ export class RowGraph {
   private exchanges(
     nodes: readonly number[],
     tokenOf: (cells: readonly Cell[]) => CellToken | undefined,
-  ): Record<'takers' | 'freers', Map<CellToken | undefined, number>> {
-    const takers = new Map<CellToken | undefined, number>();
-    const freers = new Map<CellToken | undefined, number>();
+  ): Record<'takers' | 'freers', RowIndex> {
+    const takers = new RowIndex(nodes.length);
+    const freers = new RowIndex(nodes.length);
     nodes.forEach((node) => {
       const { action, before, after } = this.rows[node];
       const held = action === 'insert' ? undefined : tokenOf(before);

@@ -8,6 +8,7 @@ import { readStored } from '../../query/read-stored';
 import type { Session } from '../../sql/driver';
 import { type Cell, settled } from '../../tracking/changes/cell';
 import type { Change } from '../../tracking/changes/change';
+import type { ChangeSet } from '../../tracking/changes/change-set';
 import { groupBy } from '../../values/collections';
 import { isUnset, readPath } from '../../tracking/members';
 import { type StoredEntity, valuesAt } from '../../tracking/snapshot';
@@ -18,6 +19,7 @@ import type { Stored } from '../../values/value-type';
 export async function checkUnenforced(
   scope: QueryScope,
   session: Session,
+  changeSet: ChangeSet,
   written: readonly Change[],
 ): Promise<void> {
   const find = (type: EntityType, by: readonly Property[], values: Stored[][]): Promise<StoredEntity[]> =>
@@ -54,7 +56,9 @@ export async function checkUnenforced(
     if ((await find(principal, principalKey, keys)).length < keys.length) throw dangling(relationship);
   }
 
-  const guarded = written.filter(({ type }) => unguardedTargets(type).size > 0);
+  const guarded = changeSet
+    .ofTypes((type) => unguardedTargets(type).size > 0)
+    .filter(({ isWritten }) => isWritten);
   for (const [type, changes] of groupBy(guarded, (change) => change.type)) {
     for (const [relationship, target] of unguardedTargets(type)) {
       const unseen = changes.filter(

@@ -17,7 +17,7 @@ export async function completeUnread(
   session: Session,
   changeSet: ChangeSet,
 ): Promise<boolean> {
-  const unread = changeSet.changes.filter(needsReading);
+  const unread = changeSet.stored.filter(needsReading);
   for (const [type, changes] of groupBy(unread, (change) => change.type)) {
     const rows = await lockRows(scope, session, type, changes, 'all', true);
     changes.forEach((change, index) => {
@@ -27,7 +27,7 @@ export async function completeUnread(
         actual.properties[place].concurrency ? undefined : stored,
       );
       const { before, after } = change;
-      change.type = actual;
+      changeSet.retype(change, actual);
       change.completed = true;
       // What was assigned is written whatever the row holds, so its old value stays unknown.
       const fill = <T>(cell: T, place: number): T | Stored | undefined =>
@@ -67,9 +67,9 @@ export async function guardByFilters(
   session: Session,
   changeSet: ChangeSet,
 ): Promise<void> {
-  const guarded = changeSet.changes.filter((change) => {
+  const guarded = changeSet.stored.filter((change) => {
     const { type, entry } = change;
-    if (!entry || change.isNew || (change.followsDelete && !entry.unread)) return false;
+    if (!entry || (change.followsDelete && !entry.unread)) return false;
     const { ignoredFilters } = entry;
     const { filters } = type.partialOf ?? type;
     if (ignoredFilters === 'all' || filters.every(({ name }) => ignoredFilters.has(name))) return false;

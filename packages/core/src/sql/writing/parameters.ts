@@ -28,11 +28,21 @@ export class Parameters {
     });
     if (numbered)
       return rows.map(() => `(${encoders.map(() => numbered(++position)).join(', ')})`).join(', ');
-    const tuple = `(${encoders.map(() => '?').join(', ')})`;
-    return tuple + `, ${tuple}`.repeat(rows.length - 1);
+    return questionMarks(width, rows.length);
   }
 
   statement(sql: string): Statement {
     return { sql, parameters: this.values, reusable: true };
   }
+}
+
+let lastMarks = { width: 0, rows: 0, text: '' };
+
+/** The parts of a batch mostly have one shape, and so share one text. */
+function questionMarks(width: number, rows: number): string {
+  if (lastMarks.width !== width || lastMarks.rows !== rows) {
+    const tuple = `(${new Array<string>(width).fill('?').join(', ')})`;
+    lastMarks = { width, rows, text: tuple + `, ${tuple}`.repeat(rows - 1) };
+  }
+  return lastMarks.text;
 }

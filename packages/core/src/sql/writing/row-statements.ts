@@ -23,6 +23,8 @@ export interface LiveForeignKey {
 export abstract class RowStatements extends RowConditions {
   /** Ends a query that keeps the rows it reads from being deleted. */
   protected abstract readonly shareLock: string;
+  /** Given again as the very same string, it finds its prepared statement without being hashed. */
+  private lastInsert?: Pick<InsertBatch, 'table' | 'columns'> & Record<'rows' | 'sql', string>;
 
   /** Whether an update sends its rows as a table, and not as plain SQL. */
   protected abstract joinsRows(batch: UpdateBatch, parameters: Parameters): boolean;
@@ -75,8 +77,14 @@ export abstract class RowStatements extends RowConditions {
   }
 
   protected insert(batch: InsertBatch, parameters: Parameters): string {
-    const target = `${this.spelling.tableName(batch.table)} (${this.columnList(batch.columns)})`;
-    return `INSERT INTO ${target} ${this.insertedRows(batch, parameters)}`;
+    const { table, columns } = batch;
+    const rows = this.insertedRows(batch, parameters);
+    let last = this.lastInsert;
+    if (last?.table !== table || last.columns !== columns || last.rows !== rows) {
+      const sql = `INSERT INTO ${this.spelling.tableName(table)} (${this.columnList(columns)}) ${rows}`;
+      last = this.lastInsert = { table, columns, rows, sql };
+    }
+    return last.sql;
   }
 
   protected insertedRows(batch: InsertBatch, parameters: Parameters): string {

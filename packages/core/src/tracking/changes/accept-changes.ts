@@ -15,13 +15,14 @@ export function acceptChanges(changeSet: ChangeSet, journal: Journal): void {
   const { tracker, changes } = changeSet;
   const fixUp = new FixUp(changeSet);
   // Deleted entities leave first, since a new one may take over a key.
-  changes.forEach(({ entry, isGone }) => entry && isGone && tracker.forget(entry, journal));
+  changeSet.stored.forEach(({ entry, isGone }) => entry && isGone && tracker.forget(entry, journal));
   changes.forEach((change) => accept(change, tracker, journal));
   fixUp.apply(journal);
 }
 
 function accept(change: Change, tracker: Tracker, journal: Journal): void {
   const { type, entity, before, after, related } = change;
+  if (change.action === 'discard' && change.entry) tracker.forget(change.entry, journal);
   if (!entity || change.isGone) return;
   if (!change.entry) tracker.track((change.entry = new Entry(type, entity, 'added', before)), journal);
   const { entry } = change;

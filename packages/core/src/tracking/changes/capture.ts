@@ -1,6 +1,8 @@
 import type { EntityType, OwnedValue, Property } from '../../model/entity-model';
+import { cached } from '../../values/collections';
 import { uuidV7 } from '../../values/uuid';
 import type { Stored } from '../../values/value-type';
+import { generate } from '../generate';
 import { isSame, isUnset, readPath } from '../members';
 import { mapperOf } from '../object-mapper';
 import type { Snapshot } from '../snapshot';
@@ -15,14 +17,35 @@ export const hiddenValues = new WeakMap<object, unknown[]>();
 export function captureNew(change: Change): void {
   const { type, entity } = change;
   const { properties, hasHidden } = profileOf(type);
-  const cells = entity ? mapperOf(type).read(entity) : new Array<unknown>(properties.length);
-  if (entity && hasHidden) hiddenValues.get(entity)?.forEach((value, index) => (cells[index] = value));
-  for (let index = 0; index < properties.length; index++) {
-    cells[index] = newCell(change, properties[index], cells[index]);
-  }
-  change.after = cells as Cell[];
+  const cloned = entity && hasHidden ? hiddenValues.get(entity) : undefined;
+  const compiled = entity && !cloned ? compiledCaptureOf(type) : undefined;
+  change.after = compiled
+    ? compiled(change, entity as object)
+    : properties.map((profile) => newCell(change, profile, heldValue(change, profile.property)));
   if (entity) checkShape(change, entity);
 }
+
+/** Straight-line code takes each ordinary, valid value with its own codec inlined. The rest go to `newCell`. */
+const compiledCaptureOf = cached((type: EntityType) => {
+  const { properties: profiles } = profileOf(type);
+  const cells = profiles.map(({ property, fixed }) => {
+    const { hidden, owner, path, index, generated, codec } = property;
+    const value = hidden
+      ? 'undefined'
+      : owner
+        ? `readPath(entity, profiles[${index}].property.path)`
+        : `entity[${JSON.stringify(path[0])}]`;
+    const general = (held: string): string => `newCell(change, profiles[${index}], ${held})`;
+    if (hidden || fixed !== undefined || generated === 'computed') return general(value);
+    const stored = codec.plain ? 'value' : `codec${index}.write(value)`;
+    return `(value = ${value}) && codec${index}.problem(value) === undefined ? ${stored} : ${general('value')}`;
+  });
+  const codecs = Object.fromEntries(type.properties.map(({ index, codec }) => [`codec${index}`, codec]));
+  return generate<(change: Change, entity: object) => Cell[]>(
+    { profiles, newCell, readPath, ...codecs },
+    `return (change, entity) => { let value; return [${cells.join(', ')}]; };`,
+  );
+});
 
 /** What a new entity's object holds for a property. */
 export function heldValue({ entity }: Change, { hidden, index, path }: Property): unknown {

@@ -29,15 +29,18 @@ export interface Unlink {
 /** All that one save would do, with the lookups that working it out needs. */
 export class ChangeSet {
   readonly changes: Change[] = [];
+  /** Those of them whose rows exist. */
+  readonly stored: Change[] = [];
   /** Those that count whether or not an entity is written. */
   readonly problems: ValidationProblem[] = [];
   readonly unlinks: Unlink[] = [];
   /** The many-to-many collections that the user edited, by owner and by member. */
   readonly relinked = new Map<Change, Map<Change, Navigation[]>>();
 
-  private readonly byObject = new Map<object, Change>();
-  /** How many changes `byObject` covers. A save with no navigations never needs it. */
-  private indexed = 0;
+  private readonly token = Symbol();
+  private readonly types = new Set<EntityType>();
+  /** The new entities that have no entry. The others are found through their entries, with no second index. */
+  private readonly reached = new Map<object, Change>();
   private readonly untracked = new Map<EntityType, Map<KeyToken, Change>>();
   private readonly newByKey = new Map<readonly Property[], Map<CellToken, Change>>();
   private readonly storedByAlternateKey = new Map<readonly Property[], Map<CellToken, Entry>>();
@@ -50,12 +53,33 @@ export class ChangeSet {
   ) {}
 
   find(entity: object): Change | undefined {
-    const { changes, byObject } = this;
-    while (this.indexed < changes.length) {
-      const change = changes[this.indexed++];
-      if (change.entity) byObject.set(change.entity, change);
-    }
-    return byObject.get(entity);
+    const entry = this.tracker.entryOf(entity);
+    return entry ? this.findEntry(entry) : this.findReached(entity);
+  }
+
+  findEntry(entry: Entry): Change | undefined {
+    this.numberEntries();
+    const { changes } = this;
+    const { changeNumber } = entry;
+    if (changeNumber < changes.length && changes[changeNumber].entry === entry) return changes[changeNumber];
+    // The user may have added it since.
+    return this.findReached(entry.entity);
+  }
+
+  findReached(entity: object): Change | undefined {
+    return this.reached.size > 0 ? this.reached.get(entity) : undefined;
+  }
+
+  /** The changes of some types. Most steps of a save concern few types, and so need not look at every change. */
+  ofTypes(test: (type: EntityType) => boolean): readonly Change[] {
+    const wanted = new Set([...this.types].filter(test));
+    if (wanted.size === this.types.size) return this.changes;
+    return wanted.size === 0 ? [] : this.changes.filter(({ type }) => wanted.has(type));
+  }
+
+  /** For an entity that a read has shown to be of a subtype. */
+  retype(change: Change, type: EntityType): void {
+    this.types.add((change.type = type));
   }
 
   /** Whether an entry needs a change whatever its navigations hold. */
@@ -66,13 +90,15 @@ export class ChangeSet {
   }
 
   ofEntry(entry: Entry): Change {
-    return this.find(entry.entity) ?? this.capture(entry);
+    return this.findEntry(entry) ?? this.capture(entry);
   }
 
   /** For an entry that has no change yet. */
   capture(entry: Entry): Change {
     const { type, entity, state, snapshot } = entry;
     const isNew = state === 'added' || state === 'discarded';
+    this.numberEntries();
+    entry.changeNumber = this.changes.length;
     const change = this.register(new Change(type, isNew ? 'insert' : 'keep', snapshot, entity, entry));
     if (isNew) captureNew(change);
     else if (this.hasOwnChange(entry)) captureStored(change, entity);
@@ -83,6 +109,7 @@ export class ChangeSet {
   /** For an entity that a navigation reached, or a join row. */
   ofNew(type: EntityType, entity?: object): Change {
     const change = this.register(new Change(type, 'insert', NO_SNAPSHOT, entity));
+    if (entity) this.reached.set(entity, change);
     captureNew(change);
     return change;
   }
@@ -123,8 +150,8 @@ export class ChangeSet {
     let index = this.newByKey.get(principalKey);
     if (!index) {
       const owner = principalKey[0].declaringType.root;
-      const candidates = this.changes.filter(
-        ({ action, type }) => action === 'insert' && type.root === owner,
+      const candidates = this.ofTypes(({ root }) => root === owner).filter(
+        ({ action }) => action === 'insert',
       );
       index = indexBy(candidates, ({ type, after }) => keyOf(type, after, principalKey));
       this.newByKey.set(principalKey, index);
@@ -142,8 +169,18 @@ export class ChangeSet {
     return index;
   }
 
+  /** Another change set may have numbered them meanwhile, as `db.entries()` does during a save. */
+  private numberEntries(): void {
+    if (this.tracker.numberedFor === this.token) return;
+    this.tracker.numberedFor = this.token;
+    this.changes.forEach(({ entry }, number) => entry && (entry.changeNumber = number));
+  }
+
   private register(change: Change): Change {
-    this.changes.push(change);
+    const { changes } = this;
+    if (changes.length === 0 || changes[changes.length - 1].type !== change.type) this.types.add(change.type);
+    changes.push(change);
+    if (!change.isNew) this.stored.push(change);
     return change;
   }
 }

@@ -64,6 +64,10 @@ export class Change {
     return this.after !== this.before && this.after.some((cell, index) => cell !== this.before[index]);
   }
 
+  get isWritten(): boolean {
+    return this.action === 'insert' || this.action === 'delete' || this.isUpdate;
+  }
+
   set(index: number, cell: Cell): void {
     if (this.after === this.before) this.after = this.before.slice();
     this.after[index] = cell;
@@ -82,7 +86,7 @@ export class Change {
     let link = this.findLink(relationship);
     if (!link) {
       link = { relationship, principal: undefined, via: undefined, releasedBy: undefined };
-      this.links = this.links === NO_LINKS ? [link] : this.links.concat(link);
+      this.links = withOneMore(this.links, link);
     }
     return link;
   }
@@ -95,6 +99,14 @@ export class Change {
   report(code: string, member: string | undefined, message: string): void {
     (this.problems ??= []).push(problemWith(this.type, code, member, message, this.entity));
   }
+}
+
+/** `push` would make room for sixteen more, and `concat` is ten times as slow. */
+function withOneMore(links: readonly Link[], link: Link): Link[] {
+  const longer = new Array<Link>(links.length + 1);
+  for (let index = 0; index < links.length; index++) longer[index] = links[index];
+  longer[links.length] = link;
+  return longer;
 }
 
 export function problemWith(

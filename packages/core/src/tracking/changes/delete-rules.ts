@@ -77,7 +77,7 @@ function indexDependents(changeSet: ChangeSet, relationship: Relationship): Depe
   const reached = changeSet.changes.filter(({ entry, isNew }) => isNew && !entry);
   for (const candidate of [...changeSet.entriesOf(relationship.dependent), ...reached]) {
     if (!isSubtype(candidate.type, relationship.dependent)) continue;
-    const change = candidate instanceof Change ? candidate : changeSet.find(candidate.entity);
+    const change = candidate instanceof Change ? candidate : changeSet.findEntry(candidate);
     const chosen = change?.findLink(relationship)?.principal;
     const cells = change?.after ?? (candidate as Entry).snapshot;
     const token = chosen?.isNew ? chosen : tokenAt(cells, indexesOf(relationship.foreignKey));

@@ -25,7 +25,7 @@ export function detectChanges(
   resolveForeignKeys(changeSet);
   resolveJoinRows(changeSet, scanner.pairEdits);
   applyDeleteRules(changeSet);
-  for (const change of changeSet.changes) if (change.type.owned) touchOwners(changeSet, change);
+  for (const change of changeSet.ofTypes(({ owned }) => owned)) touchOwners(changeSet, change);
   return changeSet;
 }
 

@@ -26,11 +26,12 @@ export class FixUp {
 
   /** Call before the tracker takes the changes, while old principals can still be found. */
   constructor(private readonly changeSet: ChangeSet) {
-    changeSet.changes.forEach((change) => {
-      if (change.type.foreignKeys.length === 0) return;
-      if (change.entity) this.followForeignKeys(change);
-      if (change.action !== 'keep') this.followJoinRow(change);
-    });
+    changeSet
+      .ofTypes(({ foreignKeys }) => foreignKeys.length > 0)
+      .forEach((change) => {
+        if (change.entity) this.followForeignKeys(change);
+        if (change.action !== 'keep') this.followJoinRow(change);
+      });
   }
 
   private followForeignKeys(dependent: Change): void {

@@ -1,5 +1,5 @@
 import type { Navigation, Property, Relationship } from '../../model/entity-model';
-import { append, only } from '../../values/collections';
+import { append } from '../../values/collections';
 import { readNavigation } from '../members';
 import { ownCell } from './capture';
 import type { Cell } from './cell';
@@ -18,7 +18,7 @@ interface Copy {
 
 /** Gives every foreign key the value that its navigation implies, and finds the principals of the rest. */
 export function resolveForeignKeys(changeSet: ChangeSet): void {
-  const dependents = only(changeSet.changes, ({ type }) => type.foreignKeys.length > 0);
+  const dependents = changeSet.ofTypes(({ foreignKeys }) => foreignKeys.length > 0);
   const copies: Copy[] = [];
   dependents.forEach((dependent) => followNavigations(dependent, copies));
   copyKeys(copies);

@@ -34,20 +34,23 @@ export class NavigationScanner {
   private readonly placed = new Set<Change>();
   /** Members that the user detached: the collections that still hold them ignore them. */
   private readonly detached = new Set<object>();
+  private readonly standIns = new Map<object, Change>();
 
   constructor(private readonly changeSet: ChangeSet) {}
 
   scan(entries: readonly Entry[]): void {
-    entries.forEach((entry) => this.scanEntry(entry));
+    const removed: Entry[] = [];
+    entries.forEach((entry) => {
+      if (entry.type.navigations.length === 0) return;
+      if (entry.state === 'added' || entry.state === 'stored') this.scanEntry(entry);
+      else if (entry.state !== 'detached') removed.push(entry);
+    });
     // The list grows as it is walked, which keeps a deep graph off the call stack.
     for (let next = 0; next < this.discovered.length; next++) this.scanDiscovered(this.discovered[next]);
-    entries.forEach(
-      (entry) => (entry.state === 'deleted' || entry.state === 'discarded') && this.scanRemoved(entry),
-    );
+    removed.forEach((entry) => this.scanRemoved(entry));
   }
 
   private scanEntry(entry: Entry): void {
-    if (entry.state !== 'added' && entry.state !== 'stored') return;
     let change: Change | undefined;
     for (const navigation of entry.type.navigations) {
       const value = readNavigation(entry.entity, navigation);
@@ -87,7 +90,7 @@ export class NavigationScanner {
     const { changeSet } = this;
     return values.flatMap((value) => {
       const entry = changeSet.tracker.entryOf(value as object);
-      const change = entry ? changeSet.ofEntry(entry) : changeSet.find(value as object);
+      const change = entry ? changeSet.ofEntry(entry) : changeSet.findReached(value as object);
       return change && isSubtype(change.type, target) ? change : [];
     });
   }
@@ -194,13 +197,14 @@ export class NavigationScanner {
       const message = `must hold only ${target.name} objects. For a key, use db.ref(${target.name}, key).`;
       return void this.report(owner, 'invalidNavigation', navigation, message);
     }
-    const change = changeSet.find(value);
-    const entry = change ? undefined : changeSet.tracker.entryOf(value);
+    const entry = changeSet.tracker.entryOf(value);
+    const change = entry ? changeSet.findEntry(entry) : changeSet.findReached(value);
+    if (change?.type === target) return change;
     const known = change ?? (entry && changeSet.ofEntry(entry));
     const literal = !known && !classOf(value);
     const type = known?.type ?? typeWithin(changeSet.model, target, value) ?? (literal ? target : undefined);
     const isDependent = navigation.kind === 'dependent' || navigation.kind === 'dependents';
-    if (!type || !(isSubtype(type, target) || (entry?.unread && isSubtype(target, type)))) {
+    if (!type || !(isSubtype(type, target) || (!change && entry?.unread && isSubtype(target, type)))) {
       const message =
         `holds ${aOrAn(classOf(value)?.name ?? 'value')}, which this model does not store as ${aOrAn(target.name)}. ` +
         'List a subclass in entities, or mark it @NotMapped() to save it as its base.';
@@ -230,8 +234,12 @@ export class NavigationScanner {
 
   /** An untracked object that stands for an existing row: only its keys are used. */
   private standIn(type: EntityType, entity: object): Change | undefined {
+    const known = this.standIns.get(entity);
+    if (known?.type === type) return known;
     const snapshot = snapshotOf(type, entity);
-    return valuesAt(snapshot, type.key) && this.changeSet.ofStored({ type, snapshot });
+    const change = valuesAt(snapshot, type.key) && this.changeSet.ofStored({ type, snapshot });
+    if (change) this.standIns.set(entity, change);
+    return change;
   }
 
   /** An object with the natural key of a tracked row that stays means that row. */

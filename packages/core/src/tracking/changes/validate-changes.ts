@@ -115,7 +115,7 @@ function checkIdentity(
   if (token === undefined) return;
   const tokens = ensure(inserted, type.root, () => new Set<CellToken>());
   const holder = changeSet.tracker.identitiesOf(type).get(token as KeyToken);
-  if (tokens.has(token) || (holder && !changeSet.find(holder.entity)?.isGone)) {
+  if (tokens.has(token) || (holder && !changeSet.findEntry(holder)?.isGone)) {
     const key = type.key.map(({ name }) => name).join(', ');
     const message = `has the same key (${key}) as another in this context. Use one object for each row, or remove the other.`;
     report(change, 'duplicateKey', undefined, message);

@@ -11,7 +11,7 @@ import { cancelStatement } from './cancel';
 import { destroySocket } from './client-library';
 import { MysqlCursor } from './cursor';
 import { translateError } from './errors';
-import { queryOptions, toResult } from './results';
+import { hasOurOptions, queryOptions, toResult } from './results';
 import type { Server } from './server';
 import { applySettings, prepareSession, sendText, type SettingValues } from './session-settings';
 
@@ -83,8 +83,11 @@ export class MysqlConnection extends BaseConnection {
         if (error) reject(error);
         else resolve([answer, fields]);
       };
-      if (prepared) this.client.execute(queryOptions(this.client, statement), done);
-      else this.client.query(queryOptions(this.client, statement), done);
+      const { client } = this;
+      if (!prepared) client.query(queryOptions(client, statement), done);
+      // Merging even an empty object of options would take a tenth of a short statement's time.
+      else if (hasOurOptions(client)) client.execute(statement.sql, statement.parameters as string[], done);
+      else client.execute(queryOptions(client, statement), done);
     }).then(([answer, fields]) => toResult(statement, answer, fields));
   }
 

@@ -28,16 +28,20 @@ export const RESULT_OPTIONS = {
 
 const alreadySet = new WeakMap<Connection, boolean>();
 
-/** Overrides the pool's options unless they are ours, since mysql2 copies a statement's options several times. */
-export function queryOptions(client: Connection, { sql, parameters: values }: Statement): QueryOptions {
-  const config = client.config as Record<string, unknown>;
+export function hasOurOptions(client: Connection): boolean {
   let ours = alreadySet.get(client);
   if (ours === undefined) {
+    const config = client.config as Record<string, unknown>;
     ours = Object.entries(RESULT_OPTIONS).every(([name, value]) => config[name] === value);
     alreadySet.set(client, ours);
   }
-  if (ours) return { sql, values } as QueryOptions;
-  const typeCast = typeof config.typeCast === 'function' ? castAsUsual : true;
+  return ours;
+}
+
+/** Overrides the pool's options unless they are ours, since mysql2 copies a statement's options several times. */
+export function queryOptions(client: Connection, { sql, parameters: values }: Statement): QueryOptions {
+  if (hasOurOptions(client)) return { sql, values } as QueryOptions;
+  const typeCast = typeof client.config.typeCast === 'function' ? castAsUsual : true;
   return { sql, values, ...RESULT_OPTIONS, typeCast } as QueryOptions;
 }
 

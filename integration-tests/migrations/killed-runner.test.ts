@@ -1,5 +1,5 @@
 import { createProject } from '../support/project';
-import { failureOf, make, target, testOn, type Sandbox } from '../support';
+import { createSandbox, failureOf, make, target, testOn, type Sandbox } from '../support';
 import { createWorkshop } from './workshop';
 
 class Animal {
@@ -85,6 +85,33 @@ testOn('mariadb', 'mysql')(
     });
     expect(await migrator.up({ interrupted: 'skip' })).toEqual(['1_raw']);
     expect(await bare.count('by_hand')).toBe(1);
+  },
+  300_000,
+);
+
+testOn('mariadb', 'mysql')(
+  '[F5] the command line asks about a step that was cut off, and takes the answer as a flag',
+  async () => {
+    const bare = await createSandbox();
+    const project = createProject({ 'package.json': {}, '.env': `DATABASE_URL=${bare.url}\n` });
+    await project.json('init');
+    project.write({
+      'migrations/1_raw.ts': `
+        export const format = 1;
+        export function up(m: any): void {
+          m.sql('CREATE TABLE first (id INT PRIMARY KEY)');
+          m.sql('CREATE TABLE second (id INT PRIMARY KEY)');
+          m.sql('INSERT INTO second VALUES (1)');
+        }`,
+    });
+    expect(await doomedRunner(bare, project.path('migrations'), /^CREATE TABLE second/)()).toBe('killed');
+    expect(await project.keyweave('migrate', 'up')).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(/CREATE TABLE second[^]*--interrupted skip.*--interrupted retry/),
+    });
+    await bare.execute('DROP TABLE second');
+    expect(await project.json('migrate', 'up', '--interrupted', 'retry')).toEqual({ applied: ['1_raw'] });
+    expect(await bare.count('second')).toBe(1);
   },
   300_000,
 );

@@ -22,7 +22,7 @@ async function withItems(count: number) {
   return made;
 }
 
-describe.each([1, 5, 300])('with %i rows', (count) => {
+describe.each([1, 5, 300, 10_001])('with %i rows', (count) => {
   test('a sparse update keeps what each row leaves out, and increments a version', async () => {
     const { bare, write } = await withItems(count);
     const rows = range(count).map((n) => (n % 2 ? [n, 1, null, undefined] : [n, 1, undefined, -n]));
@@ -106,6 +106,19 @@ describe.each([1, 5, 300])('with %i rows', (count) => {
     ).rejects.toMatchObject(refusal);
     expect(await bare.rows('items', 'id', 'name')).toEqual(range(count).map((n) => [n, `item ${n}`]));
   });
+});
+
+testOn('sqlite')('a long chain that cascades is deleted from its far end', async () => {
+  const nodes = table('nodes', [column('id', 'int'), column('parent', 'int')], {
+    foreignKeys: [reference('nodes', 'parent', 'nodes', { onDelete: 'cascade' })],
+  });
+  const { bare, write } = await withTables([nodes]);
+  await bare.execute('CREATE INDEX ix_nodes_parent ON nodes (parent)');
+  const rows = range(40_000).map((n) => [n, n - 1 || 1]);
+  await write(insert(nodes, rows));
+  const keys = rows.map(([key]) => [key]).reverse();
+  await write({ kind: 'delete', table: nodes, key: [nodes.columns[0]], tokens: [], rows: keys });
+  expect(await bare.count('nodes')).toBe(0);
 });
 
 test('names with quotes, placeholders and other scripts stay names', async () => {

@@ -5,7 +5,10 @@ import { type Client, inTransaction, names, setKeys } from './client';
 import { isoText } from './instants';
 import { insertSql, keyList, valuesStatements } from './statements';
 
-const ROWS_A_STATEMENT = 100;
+/** Long statements are faster only where many rows go into the indexes of foreign keys. */
+function rowsAStatement({ table, objects }: Part): number {
+  return objects.length > 10_000 && table.columns.some(({ reference }) => reference) ? 2000 : 100;
+}
 
 class SqliteClient implements Client {
   readonly convert = { datetime: isoText, boolean: Number, list: JSON.stringify };
@@ -90,9 +93,10 @@ class SqliteClient implements Client {
     return this.query(`SELECT coalesce(max(${keys[0].name}), 0) FROM ${name}`)[0][0] as number;
   }
 
-  private insert({ table, objects }: Part, withheld: readonly Column[]): void {
+  private insert(part: Part, withheld: readonly Column[]): void {
+    const { table, objects } = part;
     const layout = { columns: table.columns, withheld, convert: this.convert };
-    for (const { sql, values } of valuesStatements(table, layout, objects, ROWS_A_STATEMENT)) {
+    for (const { sql, values } of valuesStatements(table, layout, objects, rowsAStatement(part))) {
       // Arguments are bound faster than the elements of an array.
       this.prepared(sql).run(...values);
     }

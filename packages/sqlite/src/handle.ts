@@ -3,7 +3,8 @@ import type Sqlite from 'better-sqlite3';
 import { SqliteCursor } from './cursor';
 import { hasHugeNumber, makeNatural, narrowIntegers } from './result-values';
 
-const MOST_ARGUMENTS = 4096;
+/** They take an eighth of Node's stack. */
+export const MOST_ARGUMENTS = 16_384;
 
 interface Prepared {
   readonly statement: Sqlite.Statement;

@@ -1,6 +1,5 @@
 import {
   BaseRowWriter,
-  parametersPerRow,
   type AnyBatch,
   type BatchLimits,
   type KeyRequest,
@@ -14,12 +13,9 @@ import {
   type WriteCapabilities,
   type WriteResult,
 } from '@keyweave/core/driver';
+import { limitsOf } from './batch-limits';
 import { SqliteKeySource, storedName } from './key-source';
-import { isInstant, SqliteRowStatements } from './row-statements';
-
-/** A longer statement takes more to prepare than it saves. */
-const MAX_ROWS = 100;
-const MAX_PARAMETERS = 32_766;
+import { SqliteRowStatements } from './row-statements';
 
 /** A foreign key that names no columns references the primary key. */
 const FOREIGN_KEYS =
@@ -64,8 +60,6 @@ export class SqliteRowWriter extends BaseRowWriter {
   }
 
   protected limits(batch: AnyBatch): BatchLimits {
-    if (batch.kind === 'insert' && batch.columns.length === 0) return { rows: 1 };
-    if (batch.kind === 'update' && batch.key.some(isInstant)) return { rows: 1 };
-    return { rows: Math.min(MAX_ROWS, MAX_PARAMETERS / parametersPerRow(batch)) };
+    return limitsOf(batch);
   }
 }

@@ -1,5 +1,6 @@
 // What a run measures. The rounds and sizes keep the whole of it under an hour on two cores.
 import type { DatabaseName } from './clients/client';
+import type { ContenderName } from './contenders/contender';
 import type { Trial } from './harness/measure';
 import type { Probe } from './harness/probe';
 import type { Options, Suite } from './options';
@@ -9,7 +10,8 @@ type Effort = Pick<Trial, 'warmUps' | 'rounds' | 'leastRounds' | 'budgetMs'>;
 
 const LIGHT: Effort = { warmUps: 5, rounds: 17, leastRounds: 3, budgetMs: 600 };
 const MIDDLING: Effort = { warmUps: 3, rounds: 5, leastRounds: 1, budgetMs: 600 };
-const HEAVY: Effort = { warmUps: 1, rounds: 3, leastRounds: 1, budgetMs: 600 };
+const SAKILA: Effort = { ...MIDDLING, rounds: 9 };
+const HEAVY: Effort = { warmUps: 2, rounds: 3, leastRounds: 1, budgetMs: 600 };
 /** For attempts of many seconds, which warm themselves up. */
 const ONCE: Effort = { warmUps: 0, rounds: 1, leastRounds: 1, budgetMs: 0 };
 
@@ -18,37 +20,42 @@ const MILLION = 1_000_000;
 function effortFor(workload: Workload, size: number): Effort {
   if (size >= MILLION) return ONCE;
   if (size >= MILLION / 10) return HEAVY;
-  return size <= 1000 || (EVERYDAY.includes(workload) && workload.model !== 'sakila') ? LIGHT : MIDDLING;
+  if (EVERYDAY.includes(workload)) return workload.model === 'sakila' ? SAKILA : LIGHT;
+  return size <= 1000 ? LIGHT : MIDDLING;
+}
+
+const FLAT = ['W1', 'W4-tracked'];
+const PAIRS = 'insert-pairs-nullable';
+const TANGLED = ['insert-ring-required', 'insert-dense-required', 'delete-pairs-required'];
+
+function tenthsFor({ id }: Workload, size: number): number {
+  const least = FLAT.includes(id) ? 100_000 : id === PAIRS || TANGLED.includes(id) ? 10_000 : Infinity;
+  if (size < least || size % 10 !== 0) return 0;
+  return size >= MILLION ? 2 : 4;
 }
 
 function trial(workload: Workload, size = workload.size): Trial {
-  return { workload, size, contenders: workload.contenders, ...effortFor(workload, size) };
-}
-
-function alone(id: string, size: number): Trial {
-  return { ...trial(workloadById(id), size), contenders: ['keyweave'] };
+  const { contenders } = workload;
+  return { workload, size, contenders, tenths: tenthsFor(workload, size), ...effortFor(workload, size) };
 }
 
 function growth(): Trial[] {
-  const pairs = workloadById('insert-pairs-nullable');
-  const batched = (size: number): Trial => ({
-    ...trial(pairs, size),
-    contenders: ['keyweave', 'insert-then-update'],
+  const among = (id: string, size: number, ...others: ContenderName[]): Trial => ({
+    ...trial(workloadById(id), size),
+    contenders: [...others, 'keyweave'],
   });
-  const besideFloor = (id: string): Trial => ({
-    ...trial(workloadById(id), 100_000),
-    contenders: ['floor', 'keyweave'],
-    rounds: 7,
-  });
-  const others = ['insert-ring-required', 'insert-dense-required', 'delete-pairs-required'];
   return [
-    trial(pairs, 1000),
-    ...others.map((id) => alone(id, 1000)),
-    ...['W1', 'W4-tracked'].map(besideFloor),
-    ...others.map((id) => alone(id, 100_000)),
-    batched(100_000),
-    batched(MILLION),
+    trial(workloadById(PAIRS), 1000),
+    ...[PAIRS, ...TANGLED].map((id) => trial(workloadById(id))),
+    ...FLAT.map((id) => ({ ...among(id, 100_000, 'floor'), rounds: 5 })),
+    ...TANGLED.map((id) => among(id, 100_000)),
+    ...[100_000, MILLION].map((size) => among(PAIRS, size, 'insert-then-update')),
   ];
+}
+
+/** Suites overlap. */
+function distinct(trials: readonly Trial[]): Trial[] {
+  return [...new Map(trials.map((each) => [`${each.workload.id} ${each.size}`, each])).values()];
 }
 
 const TRIALS: Record<Suite, () => Trial[]> = {
@@ -61,7 +68,8 @@ const TRIALS: Record<Suite, () => Trial[]> = {
 export function trialsFor(options: Options): Trial[] {
   const { workloads, sizes, contenders, rounds, profile } = options;
   const chosen =
-    workloads?.map((workload) => trial(workload)) ?? options.suites.flatMap((suite) => TRIALS[suite]());
+    workloads?.map((workload) => trial(workload)) ??
+    distinct(options.suites.flatMap((suite) => TRIALS[suite]()));
   const resized = (workload: Workload): Trial[] =>
     workload.fixedSize ? [trial(workload)] : sizes!.map((size) => trial(workload, size));
   return (sizes ? [...new Set(chosen.map(({ workload }) => workload))].flatMap(resized) : chosen)

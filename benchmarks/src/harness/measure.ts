@@ -17,19 +17,22 @@ export interface Trial {
   /** One that is far behind Keyweave, and has been timed for this long in all, stops after `leastRounds`. */
   readonly budgetMs: number;
   readonly leastRounds: number;
+  /** How often each round also does the work at a tenth of the size, to learn how the time grows. */
+  readonly tenths: number;
   readonly profile?: boolean;
 }
 
 interface Entrant {
   readonly name: ContenderName;
   readonly samples: Sample[];
+  readonly growths: number[];
   attempts: number;
   spentMs: number;
   statements?: number;
   error?: string;
 }
 
-function outcomeOf({ samples, statements, error }: Entrant): Outcome {
+function outcomeOf({ samples, growths, statements, error }: Entrant): Outcome {
   if (error !== undefined) return { error };
   const times = samples.map((sample) => sample.ms);
   const noted = (note: 'databaseMs' | 'plannerMs'): number | undefined =>
@@ -38,7 +41,8 @@ function outcomeOf({ samples, statements, error }: Entrant): Outcome {
     ms: median(times),
     spread: Number(((quantile(times, 0.75) - quantile(times, 0.25)) / median(times)).toFixed(3)),
     cpuMs: median(samples.map((sample) => sample.cpuMs)),
-    rounds: samples.length,
+    times: times.map((ms) => Number(ms.toPrecision(4))),
+    growth: growths.length > 0 ? median(growths) : undefined,
     statements,
     byHand: samples[0].byHand,
     databaseMs: noted('databaseMs'),
@@ -58,28 +62,59 @@ export async function measure(arena: Arena, trial: Trial): Promise<Result> {
   const { setup, client } = await arena.pitch(workload.model);
   if (trial.contenders.includes('prisma')) generateClient(setup);
   const referee = new Referee(workload, size, client, setup.tables);
-  const entrants = trial.contenders.map((name): Entrant => ({ name, samples: [], attempts: 0, spentMs: 0 }));
+  const tenthReferee = trial.tenths > 0 ? new Referee(workload, size / 10, client, setup.tables) : undefined;
+  const entrants = trial.contenders.map((name): Entrant => ({
+    name,
+    samples: [],
+    growths: [],
+    attempts: 0,
+    spentMs: 0,
+  }));
   const label = `${arena.database} ${workload.id} ${size}`;
 
-  async function attempt(entrant: Entrant, round: number): Promise<void> {
-    // The first attempt also connects, so a second has the last word.
-    const count = entrant.attempts++ < 2;
-    const profile = Boolean(trial.profile) && round >= 0;
-    const job: Job = { ...(await referee.ready()), setup, workload: workload.id, count, profile };
+  /** Nothing when the contender fails. */
+  async function run(
+    entrant: Entrant,
+    judge: Referee,
+    count = false,
+    profile = false,
+  ): Promise<Sample | undefined> {
+    const job: Job = { ...(await judge.ready()), setup, workload: workload.id, count, profile };
     let sample: Sample;
     try {
       sample = await (workload.action === 'coldStart'
         ? new Child('cold-start.js', entrant.name).askOnce<Sample>({ job })
         : arena.worker(entrant.name).ask<Sample>({ job }));
     } catch (error) {
-      entrant.error = (error as Error).message;
-      return;
+      return void (entrant.error = (error as Error).message);
     }
-    await referee
+    await judge
       .check(sample.evidence)
       .catch((error: Error) => (entrant.error = `Wrong result. ${error.message}`));
+    return { ...sample, evidence: null };
+  }
+
+  /** The mean, since one long attempt also spans the machine's fast and slow spells. */
+  async function timeOfTenth(entrant: Entrant, judge: Referee): Promise<number> {
+    await referee.clear();
+    // Not timed: it would pay for what the large attempt before it left behind.
+    await run(entrant, judge);
+    let total = 0;
+    for (let done = 0; done < trial.tenths; done++) total += (await run(entrant, judge))?.ms ?? NaN;
+    await judge.clear();
+    return total / trial.tenths;
+  }
+
+  async function attempt(entrant: Entrant, round: number): Promise<void> {
+    const grows = tenthReferee && round >= 0 && entrant.name !== 'row-by-row';
+    const tenthMs = grows ? await timeOfTenth(entrant, tenthReferee) : undefined;
+    // The first attempt also connects, so a second has the last word.
+    const count = entrant.attempts++ < 2;
+    const sample = await run(entrant, referee, count, Boolean(trial.profile) && round >= 0);
+    if (!sample) return;
     if (count) entrant.statements = sample.statements;
-    if (round >= 0) entrant.samples.push({ ...sample, evidence: null });
+    if (round >= 0) entrant.samples.push(sample);
+    if (tenthMs) entrant.growths.push(sample.ms / tenthMs);
     entrant.spentMs += sample.ms;
   }
 

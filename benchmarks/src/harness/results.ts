@@ -7,7 +7,10 @@ export interface Timing extends Notes {
   /** The interquartile range over the median. */
   readonly spread: number;
   readonly cpuMs: number;
-  readonly rounds: number;
+  /** Round by round. */
+  readonly times: readonly number[];
+  /** The time as a multiple of that for a tenth of the size, in the same round. */
+  readonly growth?: number;
   readonly statements?: number;
 }
 
@@ -25,9 +28,18 @@ export function timingOf(result: Result | undefined, name: ContenderName): Timin
   return outcome && 'ms' in outcome ? outcome : undefined;
 }
 
+/** The median of the rounds' own ratios. A ratio of medians may compare a slow spell of the machine with a fast one. */
+export function timeRatio(
+  result: Result | undefined,
+  name: ContenderName,
+  base: ContenderName,
+): number | undefined {
+  const [own, other] = [timingOf(result, name)?.times, timingOf(result, base)?.times];
+  return own && other && median(own.slice(0, other.length).map((ms, round) => ms / other[round]));
+}
+
 export function ratioToFloor(result: Result | undefined, name: ContenderName): number | undefined {
-  const [own, floor] = [timingOf(result, name), timingOf(result, 'floor')];
-  return own && floor && own.ms / floor.ms;
+  return timeRatio(result, name, 'floor');
 }
 
 export function quantile(values: readonly number[], fraction: number): number {

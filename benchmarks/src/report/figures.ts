@@ -10,7 +10,7 @@ import { EVERYDAY, ORDERING, WORKLOADS } from '../workloads/workloads';
 import { bytes, count, duration, figure, percent, ratio, table } from './format';
 import { goalOf } from './goals';
 import { DATABASE_TITLES, type Logbook } from './logbook';
-import { growthsOf, misses } from './misses';
+import { misses } from './misses';
 
 const LIBRARIES = EVERYDAY[0].contenders;
 const PEERS = LIBRARIES.slice(2);
@@ -93,16 +93,14 @@ function ordering(logbook: Logbook, database: DatabaseName): string {
 }
 
 function growth(logbook: Logbook): string {
-  const sizes = [1000, 10_000, 100_000, 1_000_000];
+  const sizes = [10_000, 100_000, 1_000_000];
   const row = (id: string, database: DatabaseName, name: ContenderName): string[][] => {
-    const steps = growthsOf(logbook.series(database, id), name);
     const cells = sizes.map((size) => {
       const timing = timingOf(logbook.find(database, id, size), name);
-      const step = steps.find((each) => each.size === size);
-      return timing ? duration(timing.ms) + (step ? ` (${step.factor.toFixed(1)}×)` : '') : '–';
+      return timing?.growth ? `${duration(timing.ms)} (${timing.growth.toFixed(1)}×)` : '–';
     });
     const labels = name === 'keyweave' ? [id, DATABASE_TITLES[database]] : ['', '_by hand_'];
-    return steps.length > 0 ? [[...labels, ...cells]] : [];
+    return cells.some((cell) => cell !== '–') ? [[...labels, ...cells]] : [];
   };
   const names: ContenderName[] = ['keyweave', 'floor', 'insert-then-update'];
   const rows = WORKLOADS.flatMap(({ id }) =>

@@ -1,6 +1,6 @@
 import type { DatabaseName } from '../clients/client';
 import type { ContenderName } from '../contenders/contender';
-import { type Result, timingOf } from '../harness/results';
+import { type Result, timeRatio, timingOf } from '../harness/results';
 import type { Workload } from '../workloads/workloads';
 
 /** Kysely is a query builder, so it is shown but is no rival. */
@@ -30,5 +30,5 @@ export function goalOf(workload: Workload, database: DatabaseName): number {
 
 export function fastestOrm(result: Result | undefined): ContenderName | undefined {
   const able = ORMS.filter((name) => timingOf(result, name));
-  return able.sort((left, right) => timingOf(result, left)!.ms - timingOf(result, right)!.ms)[0];
+  return able.sort((left, right) => timeRatio(result, left, right)! - 1)[0];
 }

@@ -1,25 +1,10 @@
 import { DATABASES, type DatabaseName } from '../clients/client';
-import { CONTENDERS, type ContenderName } from '../contenders/contender';
-import { ratioToFloor, type Result, timingOf } from '../harness/results';
+import { CONTENDERS } from '../contenders/contender';
+import { ratioToFloor, timeRatio, timingOf } from '../harness/results';
 import { EVERYDAY, WORKLOADS } from '../workloads/workloads';
 import { count, duration, ratio } from './format';
 import { fastestOrm, goalOf, MOST_MEMORY_GROWTH, MOST_TIME_GROWTH, MOST_TRACKING_BYTES } from './goals';
 import { DATABASE_TITLES, type Logbook } from './logbook';
-
-/** How much longer a contender took at each size than at a tenth of it. */
-export function growthsOf(
-  series: readonly Result[],
-  name: ContenderName = 'keyweave',
-): { size: number; factor: number }[] {
-  return series.flatMap((result) => {
-    const smaller = timingOf(
-      series.find(({ size }) => size * 10 === result.size),
-      name,
-    );
-    const larger = timingOf(result, name);
-    return smaller && larger ? [{ size: result.size, factor: larger.ms / smaller.ms }] : [];
-  });
-}
 
 function overFloor(logbook: Logbook, database: DatabaseName): string[] {
   return EVERYDAY.flatMap((workload) => {
@@ -33,21 +18,23 @@ function overFloor(logbook: Logbook, database: DatabaseName): string[] {
 function behindOrm(logbook: Logbook, database: DatabaseName): string[] {
   return EVERYDAY.flatMap(({ id }) => {
     const result = logbook.find(database, id);
-    const [rival, ours] = [fastestOrm(result), timingOf(result, 'keyweave')];
-    if (!rival || !ours || ours.ms < timingOf(result, rival)!.ms) return [];
-    return [
-      `${id} (${duration(ours.ms)} to ${CONTENDERS[rival].title}'s ${duration(timingOf(result, rival)!.ms)})`,
-    ];
+    const rival = fastestOrm(result);
+    const multiple = rival && timeRatio(result, 'keyweave', rival);
+    return multiple && multiple >= 1
+      ? [`${id} (${ratio(multiple)} times ${CONTENDERS[rival].title}'s time)`]
+      : [];
   });
 }
 
 function steepTime(logbook: Logbook, database: DatabaseName): string[] {
-  if (WORKLOADS.every(({ id }) => growthsOf(logbook.series(database, id)).length === 0)) return ['not run'];
-  return WORKLOADS.flatMap(({ id }) =>
-    growthsOf(logbook.series(database, id))
-      .filter(({ factor }) => Number(factor.toFixed(1)) > MOST_TIME_GROWTH)
-      .map(({ size, factor }) => `${id} at ${count(size)} (${factor.toFixed(1)}×)`),
-  );
+  const steps = WORKLOADS.flatMap(({ id }) => logbook.series(database, id)).flatMap((result) => {
+    const growth = timingOf(result, 'keyweave')?.growth?.toFixed(1);
+    return growth ? [{ result, growth }] : [];
+  });
+  if (steps.length === 0) return ['not run'];
+  return steps
+    .filter(({ growth }) => Number(growth) > MOST_TIME_GROWTH)
+    .map(({ result: { workload, size }, growth }) => `${workload} at ${count(size)} (${growth}×)`);
 }
 
 function overLimits(logbook: Logbook, database: DatabaseName): string[] {

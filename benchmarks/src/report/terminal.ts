@@ -4,7 +4,17 @@ import { ratioToFloor, type Result } from '../harness/results';
 import { workloadById } from '../workloads/workloads';
 import { count, figure, percent, ratio } from './format';
 
-const HEADINGS = ['median ms', 'spread', '× floor', 'CPU ms', 'statements', 'rounds', 'database', 'planner'];
+const HEADINGS = [
+  'median ms',
+  'spread',
+  '× floor',
+  'CPU ms',
+  'statements',
+  'rounds',
+  'database',
+  'planner',
+  'growth',
+];
 
 function line(name: string, cells: readonly string[]): string {
   return `  ${name.padEnd(20)}${cells.map((cell) => cell.padStart(11)).join('')}`.trimEnd();
@@ -31,9 +41,10 @@ export function printResult(result: Result): void {
         optional(ratioToFloor(result, name as ContenderName), ratio),
         figure(outcome.cpuMs),
         optional(outcome.statements, count),
-        count(outcome.rounds),
+        count(outcome.times.length),
         optional(outcome.databaseMs, figure),
         optional(outcome.plannerMs, figure),
+        optional(outcome.growth, figure),
       ]),
     );
   }

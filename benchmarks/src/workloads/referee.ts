@@ -97,6 +97,7 @@ export class Referee {
   }
 
   clear(): Promise<void> {
+    this.storedKeys = undefined;
     return this.client.empty(Object.keys(this.graph));
   }
 

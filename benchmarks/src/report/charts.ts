@@ -36,19 +36,30 @@ function timeBar(result: Result | undefined, name: ContenderName): Bar {
   return { segments: [{ value: timing.ms, colour: colourOf(name) }], note: duration(timing.ms) };
 }
 
+function ratioBar(result: Result | undefined, name: ContenderName | undefined): Bar {
+  if (!name) return { segments: [], note: result ? 'none can' : 'not run' };
+  const value = ratioToFloor(result, name);
+  const time = timeBar(result, name);
+  if (!value) return time;
+  return {
+    segments: [{ value, colour: colourOf(name) }],
+    note: name === 'floor' ? time.note : `${ratio(value)}×`,
+  };
+}
+
 function headline(logbook: Logbook): string {
   const rowsFor = (id: string): BarRow[] =>
     workloadById(id).contenders.map((name) =>
       rowOf(
         name === 'floor' ? 'Hand-written SQL' : CONTENDERS[name].title,
-        (database) => [timeBar(logbook.find(database, id), name)],
+        (database) => [ratioBar(logbook.find(database, id), name)],
         name === 'keyweave',
       ),
     );
   return barChart({
     title: 'Inserting a cycle of foreign keys',
     subtitle:
-      '2,000 customers with 3 addresses each, one of them the default. Generated keys. Median time, shorter is better.',
+      '2,000 customers with 3 addresses each, one of them the default. Generated keys. Time as a multiple of hand-written SQL.',
     legend: [],
     panels,
     sections: [
@@ -66,11 +77,6 @@ function headline(logbook: Logbook): string {
 }
 
 function everyday(logbook: Logbook): string {
-  const ratioBar = (result: Result | undefined, name: ContenderName | undefined): Bar => {
-    const value = name && ratioToFloor(result, name);
-    if (!value) return { segments: [], note: result ? 'none can' : 'not run' };
-    return { segments: [{ value, colour: colourOf(name) }], note: `${ratio(value)}×` };
-  };
   const rows = EVERYDAY.map(({ id }) =>
     rowOf(id, (database) => {
       const result = logbook.find(database, id);

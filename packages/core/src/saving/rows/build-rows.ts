@@ -33,7 +33,7 @@ function replaceInPlace(rows: RowWrite[]): RowWrite[] {
   const candidates = rows.filter(
     ({ action, layout }) => action === 'delete' && layout.referencedBy.length > 0,
   );
-  if (candidates.length === 0) return rows;
+  if (candidates.length === 0 || !rows.some(({ action }) => action === 'insert')) return rows;
   const leaving = new Map(
     [...groupBy(candidates, (row) => row.layout)].map(([layout, members]) => [
       layout,

@@ -33,6 +33,8 @@ function carryOn(
   const inMemory = new Map<Relationship, Dependents>();
   for (const principal of gone) {
     for (const relationship of principal.type.referencedBy) {
+      // The database is the judge of whether a stored row is still referenced.
+      if (relationship.onDelete === 'restrict' && !principal.isNew) continue;
       const token = principal.isNew
         ? principal
         : tokenAt(principal.before, indexesOf(relationship.principalKey));
@@ -60,7 +62,7 @@ function applyRule(dependent: Change, relationship: Relationship, principal: Cha
   // A row that replaces the principal has the same key, and its dependents stay.
   if (dependent.isGone || dependent.entry?.kept || (chosen && chosen !== principal)) return false;
   if (relationship.onDelete === 'restrict') {
-    if (!principal.isNew || dependent.problems?.some(({ code }) => code === 'orphan')) return false;
+    if (dependent.problems?.some(({ code }) => code === 'orphan')) return false;
     const message = `requires a new ${principal.type.name} that was removed again. Give it another, or remove it too.`;
     dependent.report('orphan', relationship.toPrincipal?.name, message);
     return false;
@@ -71,13 +73,14 @@ function applyRule(dependent: Change, relationship: Relationship, principal: Cha
   return dependent.isGone;
 }
 
-/** By the foreign key as the save would leave it. */
+/** Those that stay so far, by the foreign key as the save would leave it. */
 function indexDependents(changeSet: ChangeSet, relationship: Relationship): Dependents {
   const index: Dependents = new Map();
   const reached = changeSet.changes.filter(({ entry, isNew }) => isNew && !entry);
   for (const candidate of [...changeSet.entriesOf(relationship.dependent), ...reached]) {
     if (!isSubtype(candidate.type, relationship.dependent)) continue;
     const change = candidate instanceof Change ? candidate : changeSet.findEntry(candidate);
+    if (change?.isGone) continue;
     const chosen = change?.findLink(relationship)?.principal;
     const cells = change?.after ?? (candidate as Entry).snapshot;
     const token = chosen?.isNew ? chosen : tokenAt(cells, indexesOf(relationship.foreignKey));

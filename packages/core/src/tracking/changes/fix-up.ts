@@ -9,7 +9,7 @@ import { append, cached, groupBy } from '../../values/collections';
 import { type Entry, noneRelated, type Related } from '../entry';
 import type { Journal } from '../journal';
 import { type Members, readNavigation } from '../members';
-import type { Change } from './change';
+import type { Change, Link } from './change';
 import type { ChangeSet } from './change-set';
 
 interface Move {
@@ -35,23 +35,28 @@ export class FixUp {
   }
 
   private followForeignKeys(dependent: Change): void {
-    const { isGone, isNew, type } = dependent;
+    const { isGone, type } = dependent;
     for (const relationship of type.foreignKeys) {
       const link = dependent.findLink(relationship);
       if (!link && !isGone) continue;
-      const previous = isNew ? undefined : this.changeSet.storedPrincipal(relationship, dependent.before);
-      const next = link?.principal;
-      if (previous && (isGone || previous !== next)) this.moveMember(previous, relationship, dependent, true);
-      if (next && isGone) this.moveMember(next, relationship, dependent, true);
+      if (relationship.toDependent) this.moveBetweenPrincipals(dependent, relationship, link);
       if (isGone) continue;
-      if (next && (!link.via || link.via.kind === 'principal'))
-        this.moveMember(next, relationship, dependent, false);
 
+      const next = link?.principal;
       const navigation = relationship.toPrincipal && type.navigations[relationship.toPrincipal.index];
       if (navigation && !(next && dependent.related?.[navigation.index])) {
         this.moves.push({ holder: dependent, navigation, member: next && next.entity, leaves: false });
       }
     }
+  }
+
+  private moveBetweenPrincipals(dependent: Change, relationship: Relationship, link: Link | undefined): void {
+    const { isGone, isNew, before } = dependent;
+    const previous = isNew ? undefined : this.changeSet.storedPrincipal(relationship, before);
+    const next = link?.principal;
+    if (previous && (isGone || previous !== next)) this.moveMember(previous, relationship, dependent, true);
+    if (next && (isGone || !link.via || link.via.kind === 'principal'))
+      this.moveMember(next, relationship, dependent, isGone);
   }
 
   private moveMember(holder: Change, relationship: Relationship, dependent: Change, leaves: boolean): void {

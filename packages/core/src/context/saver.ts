@@ -69,9 +69,14 @@ export class Saver {
       return acceptSave(changeSet, NOTHING_WRITTEN, transactions.journal);
     }
     const { journal } = transactions;
-    const written = await this.write(changeSet);
-    if (this.interceptors.length > 0) transactions.onCommit(() => this.afterCommit());
-    return acceptSave(changeSet, written, journal);
+    work.tracker.restated = new Set();
+    try {
+      const written = await this.write(changeSet);
+      if (this.interceptors.length > 0) transactions.onCommit(() => this.afterCommit());
+      return acceptSave(changeSet, written, journal);
+    } finally {
+      work.tracker.restated = undefined;
+    }
   }
 
   private async write(changeSet: ChangeSet): Promise<Written> {

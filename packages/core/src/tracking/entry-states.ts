@@ -32,7 +32,7 @@ export class EntryStates {
   }
 
   add(entity: object, setName?: string): void {
-    const entry = this.tracker.entryOf(entity);
+    const entry = this.entryToRestate(entity);
     if (entry?.state === 'deleted') entry.state = 'stored';
     else if (entry?.state === 'discarded') entry.state = 'added';
     else if (!entry || entry.unread) {
@@ -43,7 +43,7 @@ export class EntryStates {
 
   /** An untracked object stands for its row, or for the tracked entity with its key. */
   remove(entity: object, setName?: string): void {
-    let entry = this.tracker.entryOf(entity);
+    let entry = this.entryToRestate(entity);
     if (!entry) {
       const type = this.typeOf(entity, setName);
       const snapshot = this.storedSnapshot(type, entity);
@@ -55,13 +55,13 @@ export class EntryStates {
   }
 
   detach(entity: object): void {
-    const entry = this.tracker.entryOf(entity);
+    const entry = this.entryToRestate(entity);
     if (entry) this.tracker.forget(entry, Journal.none);
   }
 
   /** Takes an object, and the stored objects that it reaches, as being what their rows hold. */
   attach(entity: object, setName?: string): Entry {
-    const known = this.tracker.entryOf(entity);
+    const known = this.entryToRestate(entity);
     if (known?.state === 'deleted') known.state = 'stored';
     if (known?.state === 'stored') return known;
     const type = known?.type ?? this.typeOf(entity, setName);
@@ -101,6 +101,11 @@ export class EntryStates {
     entry.snapshot = profileOf(entry.type).properties.map(({ property: { index, hidden }, identifying }) =>
       identifying || hidden ? entry.snapshot[index] : current[index],
     );
+  }
+
+  private entryToRestate(entity: object): Entry | undefined {
+    this.tracker.restated?.add(entity);
+    return this.tracker.entryOf(entity);
   }
 
   private attachRelated(entry: Entry, attached: Entry[]): void {

@@ -19,6 +19,8 @@ export function tokenOf({ key }: EntityType, snapshot: Snapshot): KeyToken {
 export class Tracker {
   /** The change set that last numbered the entries. It goes by a token, so that it can be collected. */
   numberedFor: symbol | undefined = undefined;
+  /** While a save writes: the entities that the user has added, removed, attached or detached since it began. */
+  restated: Set<object> | undefined = undefined;
   private readonly identities = new Map<EntityType, Map<KeyToken, Entry>>();
   private readonly byObject = new Map<object, Entry>();
   /** Most loaded entities are never looked up by object, so they are indexed only on demand. */

@@ -8,16 +8,21 @@ import { settleAll, settled } from './cell';
 import type { Change } from './change';
 import type { ChangeSet } from './change-set';
 import { FixUp, remember } from './fix-up';
+import { applyLateState, setAsideLateStates } from './late-states';
 import { profileOf, type PropertyProfile } from './type-profile';
+
+const NO_PROPERTIES: readonly Property[] = [];
 
 /** Makes the objects and the tracker agree with what a save wrote. */
 export function acceptChanges(changeSet: ChangeSet, journal: Journal): void {
   const { tracker, changes } = changeSet;
+  const lateStates = setAsideLateStates(changeSet, journal);
   const fixUp = new FixUp(changeSet);
   // Deleted entities leave first, since a new one may take over a key.
   changeSet.stored.forEach(({ entry, isGone }) => entry && isGone && tracker.forget(entry, journal));
   changes.forEach((change) => accept(change, tracker, journal));
   fixUp.apply(journal);
+  for (const late of lateStates) applyLateState(late, tracker, journal);
 }
 
 function accept(change: Change, tracker: Tracker, journal: Journal): void {
@@ -26,23 +31,42 @@ function accept(change: Change, tracker: Tracker, journal: Journal): void {
   if (!entity || change.isGone) return;
   if (!change.entry) tracker.track((change.entry = new Entry(type, entity, 'added', before)), journal);
   const { entry } = change;
+  const spared = change.isNew ? NO_PROPERTIES : keysAssignedSince(change, entry);
   if (change.isNew) {
     acceptInsert(change, entry, journal);
     tracker.identify(entry, journal);
   } else if (after !== before) {
-    acceptUpdate(change, entry, journal);
+    acceptUpdate(change, entry, spared, journal);
   }
   for (const { principal, relationship } of change.links)
-    if (principal === null) clearForeignKey(entry, relationship, journal);
+    if (principal === null) clearForeignKey(entry, relationship, spared, journal);
   if (related && !entry.related && !journal.recording) entry.related = related;
   else if (related) rememberAll(entry, related, journal);
   if (entry.kept) journal.assign(entry, 'kept', false);
 }
 
-/** A delete rule overrules the value that the user gave. */
-function clearForeignKey(entry: Entry, { clearable }: Relationship, journal: Journal): void {
+/** The foreign keys that the user assigned while the save ran. They stay, as changes for the next one. */
+function keysAssignedSince({ links, values }: Change, { entity, snapshot }: Entry): readonly Property[] {
+  if (links.length === 0) return NO_PROPERTIES;
+  return links
+    .flatMap(({ relationship }) => relationship.foreignKey)
+    .filter((property) => {
+      if (property.hidden) return false;
+      const value = readPath(entity, property.path);
+      const wasSeen = values !== undefined && value === values[property.index];
+      return !wasSeen && !isSame(property, value, snapshot[property.index]);
+    });
+}
+
+/** A delete rule overrules the value that the user gave before the save. */
+function clearForeignKey(
+  entry: Entry,
+  { clearable }: Relationship,
+  spared: readonly Property[],
+  journal: Journal,
+): void {
   for (const property of clearable) {
-    if (!property.hidden && entry.snapshot[property.index] === null)
+    if (!property.hidden && entry.snapshot[property.index] === null && !spared.includes(property))
       assignStored(entry, property, entry.snapshot, journal);
   }
 }
@@ -82,14 +106,19 @@ function givesWay({ property, fixed, inForeignKey }: PropertyProfile, value: unk
 }
 
 /** Only what changed is taken over: the change may know values that the object never held. */
-function acceptUpdate({ before, after, values }: Change, entry: Entry, journal: Journal): void {
+function acceptUpdate(
+  { before, after, values }: Change,
+  entry: Entry,
+  spared: readonly Property[],
+  journal: Journal,
+): void {
   const snapshot = entry.snapshot.slice();
   const { supplied } = profileOf(entry.type);
   for (const property of entry.type.properties) {
     const { index } = property;
     if (after[index] === before[index] || after[index] === undefined) continue;
     snapshot[index] = settled(after[index]);
-    if (property.hidden) continue;
+    if (property.hidden || spared.includes(property)) continue;
     const value = values ? values[index] : readPath(entry.entity, property.path);
     const ownEdit =
       !isSame(property, value, before[index]) && !supplied.some((profile) => profile.property === property);

@@ -36,6 +36,8 @@ export class ChangeSet {
   readonly unlinks: Unlink[] = [];
   /** The many-to-many collections that the user edited, by owner and by member. */
   readonly relinked = new Map<Change, Map<Change, Navigation[]>>();
+  /** The objects have been looked at. An entry that joins later is unchanged here, whatever was done to it since. */
+  sealed = false;
 
   private readonly token = Symbol();
   private readonly types = new Set<EntityType>();
@@ -100,6 +102,7 @@ export class ChangeSet {
     this.numberEntries();
     entry.changeNumber = this.changes.length;
     const change = this.register(new Change(type, isNew ? 'insert' : 'keep', snapshot, entity, entry));
+    if (this.sealed) return change;
     if (isNew) captureNew(change);
     else if (this.hasOwnChange(entry)) captureStored(change, entity);
     if (state === 'deleted' || state === 'discarded') change.remove();

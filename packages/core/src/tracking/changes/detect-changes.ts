@@ -26,6 +26,7 @@ export function detectChanges(
   resolveJoinRows(changeSet, scanner.pairEdits);
   applyDeleteRules(changeSet);
   for (const change of changeSet.ofTypes(({ owned }) => owned)) touchOwners(changeSet, change);
+  changeSet.sealed = true;
   return changeSet;
 }
 

@@ -112,9 +112,12 @@ const pairNavigationsThrough = cached((joinType: EntityType): Navigation[] => {
 });
 
 function moveReference(entry: Entry, { navigation, member, leaves }: Move, journal: Journal): void {
-  if (leaves && readNavigation(entry.entity, navigation) !== member) return;
+  const current = readNavigation(entry.entity, navigation);
+  const known = entry.related?.[navigation.index];
+  const assignedSince = current !== undefined && current !== known;
+  if (leaves && (assignedSince ? known : current) !== member) return;
   const value = leaves ? null : member;
-  journal.assign(entry.entity as Members, navigation.name, value);
+  if (!assignedSince) journal.assign(entry.entity as Members, navigation.name, value);
   remember(entry, navigation.index, value, journal);
 }
 

@@ -12,13 +12,13 @@ const LIGHT: Effort = { warmUps: 5, rounds: 17, leastRounds: 3, budgetMs: 600 };
 const MIDDLING: Effort = { warmUps: 3, rounds: 5, leastRounds: 1, budgetMs: 600 };
 const SAKILA: Effort = { ...MIDDLING, rounds: 9 };
 const HEAVY: Effort = { warmUps: 2, rounds: 3, leastRounds: 1, budgetMs: 600 };
-/** For attempts of many seconds, which warm themselves up. */
-const ONCE: Effort = { warmUps: 0, rounds: 1, leastRounds: 1, budgetMs: 0 };
+/** For attempts of many seconds. The first also grows the heap, and the median leaves it out. */
+const VAST: Effort = { warmUps: 0, rounds: 3, leastRounds: 3, budgetMs: 0 };
 
 const MILLION = 1_000_000;
 
 function effortFor(workload: Workload, size: number): Effort {
-  if (size >= MILLION) return ONCE;
+  if (size >= MILLION) return VAST;
   if (size >= MILLION / 10) return HEAVY;
   if (EVERYDAY.includes(workload)) return workload.model === 'sakila' ? SAKILA : LIGHT;
   return size <= 1000 ? LIGHT : MIDDLING;

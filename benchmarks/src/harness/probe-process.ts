@@ -18,6 +18,7 @@ interface Linked {
 
 const ROUNDS = 5;
 const ENTITIES_A_ROUND = 1000;
+const LEAST_GROWN_MODEL = 200;
 
 async function heapInUse(): Promise<number> {
   // What the last step made is let go only when its turn has ended.
@@ -113,14 +114,19 @@ export const PROBES = {
 
   async model(setup: Setup, size: number): Promise<Figures> {
     const firstMs = await timed(() => buildModel(setup, size));
-    const times: number[] = [];
+    const [times, growths]: number[][] = [[], []];
     // Small models are built in numbers, so that each size is as warm and as far above the noise.
     const copies = Math.ceil(ENTITIES_A_ROUND / size);
-    for (let round = 0; round < ROUNDS * copies; round++)
-      times.push(await timed(() => buildModel(setup, size)));
+    const meanMs = async (entities: number, count: number): Promise<number> =>
+      (await timed(() => Array.from({ length: count }, () => buildModel(setup, entities)))) / count;
+    for (let round = 0; round < ROUNDS; round++) {
+      times.push(await meanMs(size, copies));
+      if (size >= LEAST_GROWN_MODEL) growths.push(times[round] / (await meanMs(size / 10, copies * 10)));
+    }
     return {
       firstMs: median([firstMs]),
       ms: median(times),
+      ...(growths.length > 0 && { growth: median(growths) }),
       heldBytes: (await held(() => Array.from({ length: copies }, () => buildModel(setup, size)))) / copies,
     };
   },

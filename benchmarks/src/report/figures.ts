@@ -170,7 +170,7 @@ export function writeFigures(logbook: Logbook): Record<string, string> {
       ({ size, figures }) => [
         count(size),
         duration(figures.firstMs),
-        duration(figures.ms),
+        `${duration(figures.ms)}${figures.growth ? ` (${figures.growth.toFixed(1)}×)` : ''}`,
         bytes(figures.heldBytes),
       ],
     ),

@@ -43,8 +43,8 @@ function overLimits(logbook: Logbook, database: DatabaseName): string[] {
   return readings.flatMap(({ probe, size, figures }) => {
     const smaller =
       readings.find((other) => other.probe === probe && other.size * 10 === size)?.figures ?? {};
-    const steep = (name: string, what: string, most: number): string | false => {
-      const factor = Number((figures[name] / smaller[name]).toFixed(1));
+    const steep = (growth: number | undefined, what: string, most: number): string | false => {
+      const factor = Number(growth?.toFixed(1));
       return factor > most && `${what} at ${count(size)} (${factor}×)`;
     };
     return [
@@ -52,12 +52,12 @@ function overLimits(logbook: Logbook, database: DatabaseName): string[] {
       figures.saveMs > figures.readMs &&
         `one change takes ${duration(figures.saveMs)} to the read's ${duration(figures.readMs)}`,
       steep(
-        'heldBytes',
+        figures.heldBytes / smaller.heldBytes,
         probe === 'model' ? "the model's memory" : 'memory held after a save',
         MOST_MEMORY_GROWTH,
       ),
-      steep('peakBytes', "a save's peak memory", MOST_MEMORY_GROWTH),
-      steep('ms', 'building the model', MOST_TIME_GROWTH),
+      steep(figures.peakBytes / smaller.peakBytes, "a save's peak memory", MOST_MEMORY_GROWTH),
+      steep(figures.growth, 'building the model', MOST_TIME_GROWTH),
     ].filter((miss) => miss !== false);
   });
 }

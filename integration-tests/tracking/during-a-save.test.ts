@@ -47,7 +47,7 @@ async function loadedBlogs() {
     database.on('statement', once);
     return db.saveChanges();
   };
-  const stored = async (table: string, ...columns: string[]) => (await bare.rows(table, ...columns)).sort();
+  const stored = async (...what: Parameters<typeof bare.rows>) => (await bare.rows(...what)).sort();
   return { db, a, b, a1: a.posts[0], a2: a.posts[1], saveWhile, stored };
 }
 
@@ -86,7 +86,7 @@ describe('what is done while a save runs is left for the next', () => {
     db.add([second, third]);
     await db.saveChanges();
     if (cause === 'a reference') a1.editor = second;
-    else db.remove(a1.editor);
+    else db.remove(a1.editor!);
     await saveWhile(() => (a1.editorId = third.id));
     expect(await db.saveChanges()).toEqual({ ...NOTHING, updated: 1 });
     expect(await stored('posts', 'title', 'editor_id')).toContainEqual(['a1', third.id]);
@@ -119,7 +119,7 @@ describe('what is done while a save runs is left for the next', () => {
 
     test('is detached', async () => {
       const { db, post } = await inserting((db, post) => (db.entry(post).state = 'detached'));
-      const found = await db.set(Post).find(post.id);
+      const found = (await db.set(Post).find(post.id))!;
       expect(found).not.toBe(post);
       expect(found.title).toBe('a3');
       post.title = 'ignored';

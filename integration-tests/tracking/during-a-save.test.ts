@@ -1,14 +1,26 @@
 import { make } from '../support';
 import { Blog, Editor, Post, seededBlogs, Tag } from './blog';
 
-test('asking about entities while a save runs does not disturb it', async () => {
-  const { database, context } = await seededBlogs();
+/** Everything is loaded. `saveWhile` acts once, when the save has sent its first statement. */
+async function loadedBlogs() {
+  const { database, context, bare } = await seededBlogs();
   const db = context();
   const [a, b] = await db
     .set(Blog)
     .orderBy((blog) => blog.name)
-    .include('posts')
+    .include('posts.editor')
     .toArray();
+  const saveWhile = async (act: () => void) => {
+    const once = () => (database.off('statement', once), act());
+    database.on('statement', once);
+    return db.saveChanges();
+  };
+  const stored = async (...what: Parameters<typeof bare.rows>) => (await bare.rows(...what)).sort();
+  return { database, context, db, a, b, a1: a.posts[0], a2: a.posts[1], saveWhile, stored };
+}
+
+test('asking about entities while a save runs does not disturb it', async () => {
+  const { database, context, db, a, b } = await loadedBlogs();
   const [moved, doomed] = a.posts;
   b.name = 'renamed';
   moved.blog = b;
@@ -32,24 +44,6 @@ test('asking about entities while a save runs does not disturb it', async () => 
     ['b1', b.id],
   ]);
 });
-
-/** Everything is loaded. `saveWhile` acts once, when the save has sent its first statement. */
-async function loadedBlogs() {
-  const { database, context, bare } = await seededBlogs();
-  const db = context();
-  const [a, b] = await db
-    .set(Blog)
-    .orderBy((blog) => blog.name)
-    .include('posts.editor')
-    .toArray();
-  const saveWhile = async (act: () => void) => {
-    const once = () => (database.off('statement', once), act());
-    database.on('statement', once);
-    return db.saveChanges();
-  };
-  const stored = async (...what: Parameters<typeof bare.rows>) => (await bare.rows(...what)).sort();
-  return { db, a, b, a1: a.posts[0], a2: a.posts[1], saveWhile, stored };
-}
 
 const NOTHING = { inserted: 0, updated: 0, deleted: 0 };
 
@@ -91,6 +85,20 @@ describe('what is done while a save runs is left for the next', () => {
     expect(await db.saveChanges()).toEqual({ ...NOTHING, updated: 1 });
     expect(await stored('posts', 'title', 'editor_id')).toContainEqual(['a1', third.id]);
     expect(a1.editor).toBe(third);
+  });
+
+  test('a foreign key that a delete rule is clearing on a new entity', async () => {
+    const { db, a, a1, saveWhile, stored } = await loadedBlogs();
+    const other = make(Editor, { name: 'other' });
+    db.add(other);
+    await db.saveChanges();
+    const [moved, left] = ['moved', 'left'].map((title) => make(Post, { title, editorId: a1.editorId }));
+    a.posts.push(moved, left);
+    db.remove(a1.editor!);
+    await saveWhile(() => (moved.editorId = other.id));
+    expect([moved.editorId, left.editorId]).toEqual([other.id, null]);
+    expect(await db.saveChanges()).toEqual({ ...NOTHING, updated: 1 });
+    expect(await stored('posts', 'title', 'editor_id')).toContainEqual(['moved', other.id]);
   });
 
   describe.each(['added', 'reached'])('an entity that was %s and is being inserted', (how) => {

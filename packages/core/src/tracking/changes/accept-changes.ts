@@ -31,7 +31,7 @@ function accept(change: Change, tracker: Tracker, journal: Journal): void {
   if (!entity || change.isGone) return;
   if (!change.entry) tracker.track((change.entry = new Entry(type, entity, 'added', before)), journal);
   const { entry } = change;
-  const spared = change.isNew ? NO_PROPERTIES : keysAssignedSince(change, entry);
+  const spared = keysAssignedSince(change, entry);
   if (change.isNew) {
     acceptInsert(change, entry, journal);
     tracker.identify(entry, journal);
@@ -46,16 +46,23 @@ function accept(change: Change, tracker: Tracker, journal: Journal): void {
 }
 
 /** The foreign keys that the user assigned while the save ran. They stay, as changes for the next one. */
-function keysAssignedSince({ links, values }: Change, { entity, snapshot }: Entry): readonly Property[] {
-  if (links.length === 0) return NO_PROPERTIES;
-  return links
-    .flatMap(({ relationship }) => relationship.foreignKey)
-    .filter((property) => {
-      if (property.hidden) return false;
+function keysAssignedSince(
+  { links, values, isNew }: Change,
+  { entity, snapshot }: Entry,
+): readonly Property[] {
+  let assigned = NO_PROPERTIES;
+  for (const { relationship, uncleared } of links) {
+    const known = isNew ? uncleared : snapshot;
+    if (!known) continue;
+    for (const property of relationship.foreignKey) {
+      if (property.hidden) continue;
       const value = readPath(entity, property.path);
       const wasSeen = values !== undefined && value === values[property.index];
-      return !wasSeen && !isSame(property, value, snapshot[property.index]);
-    });
+      if (!wasSeen && !isSame(property, value, settled(known[property.index])))
+        assigned = [...assigned, property];
+    }
+  }
+  return assigned;
 }
 
 /** A delete rule overrules the value that the user gave before the save. */

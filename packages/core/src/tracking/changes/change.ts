@@ -16,6 +16,8 @@ export interface Link {
   via?: Navigation;
   /** The principal whose navigation no longer holds the dependent. */
   releasedBy?: Change;
+  /** A new dependent's cells before the link was cleared, since it has no snapshot to tell what it held. */
+  uncleared?: readonly Cell[];
 }
 
 const NO_LINKS: readonly Link[] = [];

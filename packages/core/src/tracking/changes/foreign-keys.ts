@@ -145,6 +145,7 @@ function cutLoose(dependent: Change, link: Link, edited: ReadonlySet<number>): v
 }
 
 export function clearLink(dependent: Change, link: Link): void {
+  if (dependent.isNew) link.uncleared ??= dependent.after.slice();
   for (const { index } of link.relationship.clearable) dependent.set(index, null);
   link.principal = null;
 }

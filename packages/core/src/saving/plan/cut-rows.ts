@@ -16,6 +16,10 @@ export class RowCutter {
     private readonly spares: SpareValue[],
   ) {}
 
+  get hasRewritten(): boolean {
+    return this.rewritten !== undefined;
+  }
+
   row(node: number): RowWrite {
     return (this.rewritten ?? this.rows)[node];
   }

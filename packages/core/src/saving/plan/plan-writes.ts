@@ -70,7 +70,8 @@ function planTangle(
   capabilities: WriteCapabilities,
 ): void {
   const { turns, turnOf, breaches } = schedule(graph, groups, ties, capabilities);
-  for (const nodes of turns) plan.turns.push(nodes.map((node) => graph.rows[node]));
+  const turnRows = turns.map((nodes) => nodes.map((node) => graph.rows[node]));
+  for (const rows of turnRows) plan.turns.push(rows);
   const suspends = capabilities.cycles === 'suspendedChecks';
   const cutter = new RowCutter(graph.rows, plan.spares);
   const tangle = [...new Set(groups.map((group) => group.layout))];
@@ -124,10 +125,11 @@ function planTangle(
   );
   for (const node of cascaded) cutter.excuse(node);
   const writes = turns.map((nodes, turn) =>
-    toBatches(
-      nodes.map((node) => cutter.row(node)),
-      { purpose: 'write', generates: graph.groupOf[nodes[0]].generates, unchecked: uncheckedTurns.has(turn) },
-    ),
+    toBatches(cutter.hasRewritten ? nodes.map((node) => cutter.row(node)) : turnRows[turn], {
+      purpose: 'write',
+      generates: graph.groupOf[nodes[0]].generates,
+      unchecked: uncheckedTurns.has(turn),
+    }),
   );
 
   const steps: Step[][] = [confirmed.map((batch) => ({ kind: 'confirm', batch })), parks(false).map(write)];

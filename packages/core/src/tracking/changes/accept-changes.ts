@@ -38,8 +38,8 @@ function accept(change: Change, tracker: Tracker, journal: Journal): void {
   } else if (after !== before) {
     acceptUpdate(change, entry, spared, journal);
   }
-  for (const { principal, relationship } of change.links)
-    if (principal === null) clearForeignKey(entry, relationship, spared, journal);
+  for (let link = change.firstLink; link; link = link.next)
+    if (link.principal === null) clearForeignKey(entry, link.relationship, spared, journal);
   if (related && !entry.related && !journal.recording) entry.related = related;
   else if (related) rememberAll(entry, related, journal);
   if (entry.kept) journal.assign(entry, 'kept', false);
@@ -47,14 +47,14 @@ function accept(change: Change, tracker: Tracker, journal: Journal): void {
 
 /** The foreign keys that the user assigned while the save ran. They stay, as changes for the next one. */
 function keysAssignedSince(
-  { links, values, isNew }: Change,
+  { firstLink, values, isNew }: Change,
   { entity, snapshot }: Entry,
 ): readonly Property[] {
   let assigned = NO_PROPERTIES;
-  for (const { relationship, uncleared } of links) {
-    const known = isNew ? uncleared : snapshot;
+  for (let link = firstLink; link; link = link.next) {
+    const known = isNew ? link.uncleared : snapshot;
     if (!known) continue;
-    for (const property of relationship.foreignKey) {
+    for (const property of link.relationship.foreignKey) {
       if (property.hidden) continue;
       const value = readPath(entity, property.path);
       const wasSeen = values !== undefined && value === values[property.index];

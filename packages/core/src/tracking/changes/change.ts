@@ -18,6 +18,8 @@ export interface Link {
   releasedBy?: Change;
   /** A new dependent's cells before the link was cleared, since it has no snapshot to tell what it held. */
   uncleared?: readonly Cell[];
+  /** The dependent's next link. An array would double what its links weigh. */
+  next: Link | undefined;
 }
 
 const NO_LINKS: readonly Link[] = [];
@@ -30,7 +32,7 @@ export class Change {
   values: unknown[] | undefined = undefined;
   /** The navigations that differ from the entry's, by index, as they were when looked at. */
   related: Related[] | undefined = undefined;
-  links: readonly Link[] = NO_LINKS;
+  firstLink: Link | undefined = undefined;
   /** They count only if the entity is written. */
   problems: ValidationProblem[] | undefined = undefined;
   /** A part of it that is stored elsewhere changed, so its tokens are checked and its version grows. */
@@ -62,12 +64,21 @@ export class Change {
 
   get isUpdate(): boolean {
     if (this.action !== 'keep') return false;
-    if (this.touched || this.problems || this.links.some((link) => link.principal?.isNew)) return true;
+    if (this.touched || this.problems) return true;
+    for (let link = this.firstLink; link; link = link.next) if (link.principal?.isNew) return true;
     return this.after !== this.before && this.after.some((cell, index) => cell !== this.before[index]);
   }
 
   get isWritten(): boolean {
     return this.action === 'insert' || this.action === 'delete' || this.isUpdate;
+  }
+
+  /** A new list each time. What runs for every row follows the chain instead. */
+  get links(): readonly Link[] {
+    if (!this.firstLink) return NO_LINKS;
+    const links: Link[] = [];
+    for (let link: Link | undefined = this.firstLink; link; link = link.next) links.push(link);
+    return links;
   }
 
   set(index: number, cell: Cell): void {
@@ -80,17 +91,23 @@ export class Change {
   }
 
   findLink(relationship: Relationship): Link | undefined {
-    for (const link of this.links) if (link.relationship === relationship) return link;
-    return undefined;
+    let link = this.firstLink;
+    while (link && link.relationship !== relationship) link = link.next;
+    return link;
   }
 
   link(relationship: Relationship): Link {
-    let link = this.findLink(relationship);
-    if (!link) {
-      link = { relationship, principal: undefined, via: undefined, releasedBy: undefined };
-      this.links = withOneMore(this.links, link);
-    }
-    return link;
+    let last: Link | undefined;
+    for (let link = this.firstLink; link; last = link, link = link.next)
+      if (link.relationship === relationship) return link;
+    const made = {
+      relationship,
+      principal: undefined,
+      via: undefined,
+      releasedBy: undefined,
+      next: undefined,
+    };
+    return last ? (last.next = made) : (this.firstLink = made);
   }
 
   hasProblemWith(member: string): boolean {
@@ -101,14 +118,6 @@ export class Change {
   report(code: string, member: string | undefined, message: string): void {
     (this.problems ??= []).push(problemWith(this.type, code, member, message, this.entity));
   }
-}
-
-/** `push` would make room for sixteen more, and `concat` is ten times as slow. */
-function withOneMore(links: readonly Link[], link: Link): Link[] {
-  const longer = new Array<Link>(links.length + 1);
-  for (let index = 0; index < links.length; index++) longer[index] = links[index];
-  longer[links.length] = link;
-  return longer;
 }
 
 export function problemWith(

@@ -63,7 +63,7 @@ export class FixUp {
     for (const navigation of holder.type.navigations) {
       const { kind, target } = navigation;
       if (navigation.relationship !== relationship || kind === 'principal' || kind === 'manyToMany') continue;
-      if (isSubtype(dependent.type, target))
+      if (isSubtype(dependent.type, target) && !isUnloadedCollection(holder, navigation))
         this.moves.push({ holder, navigation, member: dependent.entity, leaves });
     }
   }
@@ -100,6 +100,12 @@ export class FixUp {
       }
     }
   }
+}
+
+/** An owned list is loaded as soon as its owner is stored. */
+function isUnloadedCollection({ related, entry }: Change, navigation: Navigation): boolean {
+  const { index, position } = navigation;
+  return isCollection(navigation) && !position && !related?.[index] && !entry?.related?.[index];
 }
 
 const pairNavigationsThrough = cached((joinType: EntityType): Navigation[] => {

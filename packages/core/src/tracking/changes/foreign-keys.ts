@@ -20,16 +20,28 @@ interface Copy {
 export function resolveForeignKeys(changeSet: ChangeSet): void {
   const dependents = changeSet.ofTypes(({ foreignKeys }) => foreignKeys.length > 0);
   const copies: Copy[] = [];
-  dependents.forEach((dependent) => followNavigations(dependent, copies));
+  const open = dependents.filter((dependent) => {
+    followNavigations(dependent, copies);
+    return hasOpenKey(dependent);
+  });
   copyKeys(copies);
-  dependents.forEach((dependent) => dependent.isNew && useOwnValues(dependent));
-  dependents.forEach((dependent) => !dependent.isGone && followKeys(changeSet, dependent));
+  open.forEach((dependent) => dependent.isNew && useOwnValues(dependent));
+  open.forEach((dependent) => !dependent.isGone && followKeys(changeSet, dependent));
+}
+
+/** Whether some foreign key still lacks a principal or a value. */
+function hasOpenKey(dependent: Change): boolean {
+  const { type, after } = dependent;
+  for (const relationship of type.foreignKeys) {
+    if (!dependent.findLink(relationship)?.principal) return true;
+    for (const { index } of relationship.foreignKey) if (after[index] === undefined) return true;
+  }
+  return false;
 }
 
 function followNavigations(dependent: Change, copies: Copy[]): void {
   const edited = dependent.isNew ? NOTHING : editedCells(dependent);
-  for (const link of dependent.links) {
-    if (dependent.isGone) break;
+  for (let link = dependent.firstLink; link && !dependent.isGone; link = link.next) {
     if (link.principal?.action === 'discard') continue;
     if (link.principal && link.via) openCopies(dependent, link.principal, link.via, edited, copies);
     else cutLoose(dependent, link, edited);

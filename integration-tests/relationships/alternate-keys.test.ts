@@ -125,3 +125,19 @@ test('[R2] the legacy key is unique, and cannot be referenced in vain', async ()
   await expect(save(make(Product, { legacyCode: '1' }))).rejects.toMatchObject({ kind: 'unique' });
   await expect(save(make(OldSale, { productLegacyCode: '3' }))).rejects.toMatchObject({ kind: 'foreignKey' });
 });
+
+test('[R2] a principal removed by its new key takes along the dependents in memory that name its legacy key', async () => {
+  const { bare, context, save } = await catalogue();
+  await save(make(Product, { legacyCode: 'unsold', name: 'Nib' }));
+  const db = context();
+  const moved = await db
+    .set(OldSale)
+    .where((s) => s.quantity.eq(10))
+    .single();
+  moved.productLegacyCode = 'unsold';
+  db.add(make(OldSale, { quantity: 30, productLegacyCode: 'unsold' }));
+  db.remove(db.ref(Product, 3));
+
+  expect(await db.saveChanges()).toEqual({ inserted: 0, updated: 0, deleted: 2 });
+  expect(await bare.rows('old_sales', 'quantity')).toEqual([[20]]);
+});

@@ -34,7 +34,7 @@ export async function writeChanges(
   const deletes = changeSet.unlinks.length > 0 || changeSet.stored.some(({ action }) => action === 'delete');
   if (deletes) await reachUnloadedDependents(scope, session, changeSet);
   // The rules may have reached further entities that are known only by key.
-  if (deletes && (await completeUnread(scope, session, changeSet)))
+  while (deletes && (await completeUnread(scope, session, changeSet)))
     await reachUnloadedDependents(scope, session, changeSet);
   if (deletes || completed) validateChanges(changeSet);
   await guardByFilters(scope, session, changeSet);

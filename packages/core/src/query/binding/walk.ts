@@ -2,7 +2,7 @@ import { QueryError } from '../../errors/errors';
 import { type EntityType, isSubtype, type Navigation, type Property } from '../../model/entity-model';
 import * as tree from '../../sql/tree';
 import { quoted } from '../limits';
-import { type Entity, type EntityRow, valuesOf } from './bound';
+import { type Entity, type EntityRow } from './bound';
 import { allEqual, Frame } from './frame';
 import { type Hop, hopOf, openHop, towardDependents, towardPrincipal } from './hop';
 import { hasProperty } from './layout';
@@ -95,7 +95,7 @@ export function reachableKeys(seed: Relation, hops: readonly Hop[]): tree.Select
   let link = read(step, hops[0].from);
   let reached = seed.row('A walk');
   hops.forEach((hop, index) => {
-    if (index > 0) link = valuesOf(reached, hop.from);
+    if (index > 0) link = linkOf(reached, hop.from);
     const next = openHop(context, hop);
     const lookups = (): tree.Expression =>
       tree.and(next.partition.map((value, part) => tree.lookUp(value, link[part])));

@@ -12,6 +12,7 @@ import { NO_FILTERS_IGNORED } from '../../tracking/entry';
 import { type StoredEntity, valuesAt } from '../../tracking/snapshot';
 import { keyToken } from '../../values/key-token';
 import type { Stored } from '../../values/value-type';
+import { learnFromRow } from './unread-entities';
 
 /** The relationships whose dependents a deletion of this type changes. */
 export function rulesOn(type: EntityType): Relationship[] {
@@ -40,12 +41,14 @@ export async function reachUnloadedDependents(
     } as const;
     for (const row of await readStored(scope, session, lookup)) changeSet.ofStored(row).remove();
   }
-  const reader = new DependentReader(scope, session);
+  const reader = new DependentReader(scope, session, changeSet);
   const deleted = (): StoredEntity[] =>
     changeSet.changes
       .filter(({ action }) => action === 'delete')
       .map(({ type, before }) => ({ type, snapshot: before }));
-  if (changeSet.unlinks.length > 0) applyDeleteRules(changeSet);
+  // Reading may have shown a deleted entity's class or alternate key, and so more dependents in memory.
+  if (changeSet.unlinks.length > 0 || changeSet.stored.some(({ completed }) => completed))
+    applyDeleteRules(changeSet);
   // An entity that was moved under a doomed row is doomed too, and has dependents of its own.
   while (await reader.readBelow(deleted())) applyDeleteRules(changeSet, reader.dependents);
 }
@@ -59,9 +62,10 @@ class DependentReader {
   constructor(
     private readonly scope: QueryScope,
     private readonly session: Session,
+    private readonly changeSet: ChangeSet,
   ) {}
 
-  /** True when it found any row. */
+  /** True when it found any row that the save does not delete already. */
   async readBelow(principals: readonly StoredEntity[]): Promise<boolean> {
     let found = false;
     for (let level = principals; level.length > 0;) {
@@ -106,14 +110,23 @@ class DependentReader {
       ring,
     } as const;
     const rows = await readStored(this.scope, this.session, lookup);
-    const wanted = new Set<CellToken | undefined>(values.map((key) => keyToken(key)));
+    const spared = rows.filter((row) => !this.changeSet.deletes(row));
+    if (onDelete === 'cascade') spared.forEach((row) => this.informUnread(row));
+    const wanted = ring && new Set<CellToken | undefined>(values.map((key) => keyToken(key)));
     const index = ensure(this.dependents, relationship, () => new Map<CellToken, StoredEntity[]>());
-    for (const row of rows) {
+    for (const row of spared) {
       const token = tokenAt(row.snapshot, indexesOf(by));
       // Without a ring every row is an answer, also one that a lenient collation matched.
-      if (token !== undefined && (!ring || wanted.has(token))) append(index, token, row);
+      if (token !== undefined && (!wanted || wanted.has(token))) append(index, token, row);
     }
-    return rows;
+    return spared;
+  }
+
+  /** A cascade would stop at an entity whose class or alternate key is unknown, and take a read for each level. */
+  private informUnread(row: StoredEntity): void {
+    const { changeSet } = this;
+    const entry = changeSet.entryOfRow(row);
+    if (entry?.unread) learnFromRow(changeSet, changeSet.ofEntry(entry), row);
   }
 }
 
@@ -122,7 +135,8 @@ function ringThrough(relationship: Relationship): Relationship[] | undefined {
   const paths: Relationship[][] = [[]];
   const seen = new Set<Relationship>();
   for (const path of paths) {
-    for (const next of rulesOn(path.at(-1)?.dependent ?? relationship.dependent)) {
+    // The way on may lead through a subclass, as from an entry that is a folder to its entries.
+    for (const next of (path.at(-1) ?? relationship).dependent.concreteTypes.flatMap(rulesOn)) {
       if (next === relationship) return [...path, next];
       if (next.onDelete === 'cascade' && seen.size < seen.add(next).size) paths.push([...path, next]);
     }

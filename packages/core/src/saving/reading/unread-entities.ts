@@ -21,22 +21,24 @@ export async function completeUnread(
   for (const [type, changes] of groupBy(unread, (change) => change.type)) {
     const rows = await lockRows(scope, session, type, changes, 'all', true);
     changes.forEach((change, index) => {
-      const { type: actual, snapshot } = rows[index];
-      // Tokens stay unknown: whoever wrote without reading did not ask for a check.
-      const known = snapshot.map((stored, place) =>
-        actual.properties[place].concurrency ? undefined : stored,
-      );
-      const { before, after } = change;
-      changeSet.retype(change, actual);
+      learnFromRow(changeSet, change, rows[index]);
       change.completed = true;
-      // What was assigned is written whatever the row holds, so its old value stays unknown.
-      const fill = <T>(cell: T, place: number): T | Stored | undefined =>
-        before[place] === undefined && after[place] === undefined ? known[place] : cell;
-      change.before = known.map((_, place) => fill(before[place], place));
-      change.after = known.map((_, place) => fill(after[place], place));
     });
   }
   return unread.length > 0;
+}
+
+/** Gives a change the class and the values that its entry does not know, as far as they were read. */
+export function learnFromRow(changeSet: ChangeSet, change: Change, { type, snapshot }: StoredEntity): void {
+  // Tokens stay unknown: whoever wrote without reading did not ask for a check.
+  const known = type.properties.map(({ concurrency, index }) => (concurrency ? undefined : snapshot[index]));
+  const { before, after } = change;
+  changeSet.retype(change, type);
+  // What was assigned is written whatever the row holds, so its old value stays unknown.
+  const fill = <T>(cell: T, place: number): T | Stored | undefined =>
+    before[place] === undefined && after[place] === undefined ? known[place] : cell;
+  change.before = known.map((_, place) => fill(before[place], place));
+  change.after = known.map((_, place) => fill(after[place], place));
 }
 
 /** Not where the class may be a subclass, or where the row of an absent entity would be found all the same. */

@@ -118,12 +118,26 @@ export class ChangeSet {
   }
 
   /** The one change for a stored row, tracked or not. */
-  ofStored({ type, snapshot }: StoredEntity): Change {
-    const token = tokenOf(type, snapshot);
-    const entry = this.tracker.identitiesOf(type).get(token);
+  ofStored(row: StoredEntity): Change {
+    const { type, snapshot } = row;
+    const entry = this.entryOfRow(row);
     if (entry) return this.ofEntry(entry);
     const known = ensure(this.untracked, type.root, () => new Map<KeyToken, Change>());
-    return ensure(known, token, () => this.register(new Change(type, 'keep', snapshot)));
+    return ensure(known, tokenOf(type, snapshot), () => this.register(new Change(type, 'keep', snapshot)));
+  }
+
+  /** Whether the save deletes a stored row, as far as it has been worked out. */
+  deletes(row: StoredEntity): boolean {
+    const { type, snapshot } = row;
+    const entry = this.entryOfRow(row);
+    const change = entry
+      ? this.findEntry(entry)
+      : this.untracked.get(type.root)?.get(tokenOf(type, snapshot));
+    return change?.action === 'delete';
+  }
+
+  entryOfRow({ type, snapshot }: StoredEntity): Entry | undefined {
+    return this.tracker.identitiesOf(type).get(tokenOf(type, snapshot));
   }
 
   entriesOf(type: EntityType): readonly Entry[] {

@@ -90,7 +90,8 @@ export class FixUp {
     const collections = new Map<Entry, Move[]>();
     this.moves.forEach((move) => {
       const { entry, isGone } = move.holder;
-      if (!entry || isGone) return;
+      // The object of a `ref` keeps its class, though the save has read that its row is of a subclass.
+      if (!entry || isGone || move.navigation.index >= entry.type.navigations.length) return;
       if (!isCollection(move.navigation)) moveReference(entry, move, journal);
       else if (entry.related?.[move.navigation.index]) append(collections, entry, move);
     });

@@ -109,3 +109,27 @@ test.each(['tph', 'tpt', 'tpc'] as const)(
     expect(await context().set(Bay).count()).toBe(2);
   },
 );
+
+test("clearing a subclass's reference leaves a ref of its base class as it was", async () => {
+  class Driver {
+    id = 0;
+    name = '';
+  }
+  class Vehicle {
+    id = 0;
+    name = '';
+  }
+  class Taxi extends Vehicle {
+    @Reference(() => Driver, { nullable: true }) driver?: Related<Driver> | null;
+  }
+  const { bare, context, save } = await createDatabase([Vehicle, Taxi, Driver]);
+  await save(make(Taxi, { driver: new Driver() }));
+  const db = context();
+  const vehicle = db.ref(Vehicle, 1);
+  db.remove(db.ref(Driver, 1));
+  await db.saveChanges();
+
+  expect(await bare.rows('vehicles', 'driver_id')).toEqual([[null]]);
+  expect(vehicle).not.toHaveProperty('driver');
+  expect(await db.saveChanges()).toEqual({ inserted: 0, updated: 0, deleted: 0 });
+});

@@ -32,6 +32,9 @@ export interface Tie {
 
 type Constraint = Pick<Tie, 'kind' | 'layout' | 'places' | 'reference'>;
 
+/** Which rows come to hold a value, and which give one up. */
+type Exchanges = Record<'takers' | 'freers', RowIndex>;
+
 /** The rows of a tangled component, numbered, and what ties them. */
 export class RowGraph {
   /** Group after group. */
@@ -39,6 +42,7 @@ export class RowGraph {
   readonly groupOf: readonly Group[];
   readonly ties: Tie[] = [];
   private readonly byTable = new Map<TableLayout, number[]>();
+  private readonly keyExchanges = new Map<string, Exchanges>();
 
   constructor(
     readonly groups: readonly Group[],
@@ -61,10 +65,7 @@ export class RowGraph {
 
   private tieReferences(reference: ReferenceLayout, dependents: readonly number[]): void {
     const { dependent: layout, places, principal, principalPlaces } = reference;
-    const { takers: providers, freers: withdrawers } = this.exchanges(
-      this.byTable.get(principal) ?? [],
-      (cells) => tokenAt(cells, principalPlaces),
-    );
+    const { takers: providers, freers: withdrawers } = this.exchangesOfKey(principal, principalPlaces);
     const addReference = this.collector({ kind: 'reference', layout, places, reference });
     const addRelease = this.collector({ kind: 'release', layout, places, reference });
     // A database that checks row by row sees a new row's primary key at once, and nothing else of it.
@@ -121,11 +122,17 @@ export class RowGraph {
     }
   }
 
-  /** Which rows come to hold a value, and which give one up. */
+  /** Several foreign keys often point at one key. */
+  private exchangesOfKey(principal: TableLayout, places: readonly number[]): Exchanges {
+    return ensure(this.keyExchanges, `${principal.rank}:${places.join()}`, () =>
+      this.exchanges(this.byTable.get(principal) ?? [], (cells) => tokenAt(cells, places)),
+    );
+  }
+
   private exchanges(
     nodes: readonly number[],
     tokenOf: (cells: readonly Cell[]) => CellToken | undefined,
-  ): Record<'takers' | 'freers', RowIndex> {
+  ): Exchanges {
     const takers = new RowIndex(nodes.length);
     const freers = new RowIndex(nodes.length);
     nodes.forEach((node) => {

@@ -1,4 +1,4 @@
-// What a run measures. The rounds and sizes keep the whole of it under an hour on two cores.
+// What a run measures. The rounds and sizes keep the whole of it to about an hour on two cores.
 import type { DatabaseName } from './clients/client';
 import type { ContenderName } from './contenders/contender';
 import type { Trial } from './harness/measure';
@@ -11,7 +11,7 @@ type Effort = Pick<Trial, 'warmUps' | 'rounds' | 'leastRounds' | 'budgetMs'>;
 const LIGHT: Effort = { warmUps: 5, rounds: 17, leastRounds: 3, budgetMs: 600 };
 const MIDDLING: Effort = { warmUps: 3, rounds: 5, leastRounds: 1, budgetMs: 600 };
 const SAKILA: Effort = { ...MIDDLING, rounds: 9 };
-const HEAVY: Effort = { warmUps: 2, rounds: 3, leastRounds: 1, budgetMs: 600 };
+const HEAVY: Effort = { warmUps: 2, rounds: 5, leastRounds: 1, budgetMs: 600 };
 /** For attempts of many seconds. The first also grows the heap, and the median leaves it out. */
 const VAST: Effort = { warmUps: 0, rounds: 3, leastRounds: 3, budgetMs: 0 };
 
@@ -39,15 +39,21 @@ function trial(workload: Workload, size = workload.size): Trial {
   return { workload, size, contenders, tenths: tenthsFor(workload, size), ...effortFor(workload, size) };
 }
 
+/** Least tracking serves only to judge growth, so no workload lists it. */
+function canRun(name: ContenderName, { action, contenders }: Workload): boolean {
+  return name === 'least-tracking' ? action === 'insert' : contenders.includes(name);
+}
+
 function growth(): Trial[] {
-  const among = (id: string, size: number, ...others: ContenderName[]): Trial => ({
-    ...trial(workloadById(id), size),
-    contenders: [...others, 'keyweave'],
-  });
+  const among = (id: string, size: number, ...others: ContenderName[]): Trial => {
+    const workload = workloadById(id);
+    const wanted: ContenderName[] = [...others, 'least-tracking', 'keyweave'];
+    return { ...trial(workload, size), contenders: wanted.filter((name) => canRun(name, workload)) };
+  };
   return [
     trial(workloadById(PAIRS), 1000),
     ...[PAIRS, ...TANGLED].map((id) => trial(workloadById(id))),
-    ...FLAT.map((id) => ({ ...among(id, 100_000, 'floor'), rounds: 5 })),
+    ...FLAT.map((id) => among(id, 100_000, 'floor')),
     ...TANGLED.map((id) => among(id, 100_000)),
     ...[100_000, MILLION].map((size) => among(PAIRS, size, 'insert-then-update')),
   ];
@@ -76,7 +82,7 @@ export function trialsFor(options: Options): Trial[] {
     .map((each) => ({
       ...each,
       ...(rounds && { rounds, leastRounds: rounds }),
-      contenders: contenders?.filter((name) => each.workload.contenders.includes(name)) ?? each.contenders,
+      contenders: contenders?.filter((name) => canRun(name, each.workload)) ?? each.contenders,
       profile,
     }))
     .filter((each) => each.contenders.length > 0);

@@ -43,6 +43,7 @@ export type Open = (setup: Setup) => Promise<Partial<Contender> & Pick<Contender
 
 export const CONTENDERS = {
   floor: { title: 'Floor', module: './floor' },
+  'least-tracking': { title: 'Least tracking', module: './least-tracking' },
   keyweave: { title: 'Keyweave', module: './keyweave' },
   typeorm: { title: 'TypeORM', module: './peers/typeorm' },
   'mikro-orm': { title: 'MikroORM', module: './peers/mikro-orm' },

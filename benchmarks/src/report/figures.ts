@@ -99,10 +99,13 @@ function growth(logbook: Logbook): string {
       const timing = timingOf(logbook.find(database, id, size), name);
       return timing?.growth ? `${duration(timing.ms)} (${timing.growth.toFixed(1)}×)` : '–';
     });
-    const labels = name === 'keyweave' ? [id, DATABASE_TITLES[database]] : ['', '_by hand_'];
+    const labels =
+      name === 'keyweave'
+        ? [id, DATABASE_TITLES[database]]
+        : ['', name === 'least-tracking' ? '_least tracking_' : '_by hand_'];
     return cells.some((cell) => cell !== '–') ? [[...labels, ...cells]] : [];
   };
-  const names: ContenderName[] = ['keyweave', 'floor', 'insert-then-update'];
+  const names: ContenderName[] = ['keyweave', 'least-tracking', 'floor', 'insert-then-update'];
   const rows = WORKLOADS.flatMap(({ id }) =>
     DATABASES.flatMap((database) => names.flatMap((name) => row(id, database, name))),
   );

@@ -1,7 +1,7 @@
-import { createHash } from 'node:crypto';
 import {
   derivedName,
   selectRows,
+  shortDigest,
   type LiveCatalog,
   type Session,
   type TableDraft,
@@ -84,7 +84,7 @@ export class TableReader {
     }
     for (const { kind, name, expression } of allClauses(this.text)) {
       if (kind !== 'check') continue;
-      const hash = createHash('sha256').update(expression).digest('hex').slice(0, 6);
+      const hash = shortDigest(expression, 6);
       const predicate = this.catalog.condition(expression);
       table.checks.push({ name: name ?? derivedName(`ck_${table.name}_${hash}`), predicate });
     }

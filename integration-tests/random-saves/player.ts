@@ -61,6 +61,17 @@ export class Player {
     return this.db.entries().map(({ entity, state }) => [state, Object.entries(entity).map(plain)]);
   }
 
+  /** Reads again every entity that is tracked, and every navigation that is loaded. */
+  async reread(): Promise<void> {
+    const { db } = this;
+    for (const entry of db.entries()) {
+      const entity = entry.entity as Instance;
+      if (this.dice.oneIn(2)) await entry.reload();
+      for (const [name, value] of Object.entries(entity))
+        if (typeof value === 'object' && value) await db.load(entity, name as never);
+    }
+  }
+
   private navigationsOf(row: Row, state: State): Instance {
     const navigations: Instance = { ...row.links, peers: row.peers.toSorted() };
     for (const [shape, { name, inverse, unique }] of this.edgesTo(row)) {

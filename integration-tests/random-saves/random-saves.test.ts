@@ -136,3 +136,19 @@ test(
     ),
   TIMEOUT_MS,
 );
+
+test(
+  'a save that is read back and then rolled back succeeds when tried again',
+  () =>
+    checkRandomSaves(process.env.KEYWEAVE_RUNS ? CASES : CASES / 4, async (player, _, expectOldTables) => {
+      const failing = player.db.transaction(async () => {
+        await player.db.saveChanges();
+        await player.reread();
+        throw new Error('stop');
+      });
+      await expect(failing).rejects.toThrow('stop');
+      await expectOldTables();
+      await player.db.saveChanges();
+    }),
+  TIMEOUT_MS,
+);

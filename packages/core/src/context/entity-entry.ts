@@ -4,6 +4,7 @@ import { ChangeSet } from '../tracking/changes/change-set';
 import { detectChanges } from '../tracking/changes/detect-changes';
 import type { Entry } from '../tracking/entry';
 import { EntryStates, refuse } from '../tracking/entry-states';
+import { regroup } from '../tracking/holders';
 import { Journal } from '../tracking/journal';
 import { fromStored, isSame, type Members, readPath } from '../tracking/members';
 import { valuesAt } from '../tracking/snapshot';
@@ -139,7 +140,9 @@ export class LiveEntry<T extends object> implements EntityEntry<T> {
     if (!row) return work.tracker.forget(entry, Journal.none);
     if (entry.unread) work.tracker.resolve(row.type, row.snapshot);
     if (row.type !== entry.type) throw staleError([entry]);
+    const earlier = entry.snapshot;
     work.tracker.overwrite(entry, row.snapshot);
+    regroup(work.tracker, entry, earlier);
     entry.state = 'stored';
     await loadOwnedLists(work, entry, true);
   }

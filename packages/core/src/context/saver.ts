@@ -70,12 +70,15 @@ export class Saver {
     }
     const { journal } = transactions;
     work.tracker.restated = new Set();
+    let releaseReads!: () => void;
+    work.runningSave = new Promise((resolve) => (releaseReads = resolve));
     try {
       const written = await this.write(changeSet);
       if (this.interceptors.length > 0) transactions.onCommit(() => this.afterCommit());
       return acceptSave(changeSet, written, journal);
     } finally {
-      work.tracker.restated = undefined;
+      work.tracker.restated = work.runningSave = undefined;
+      releaseReads();
     }
   }
 

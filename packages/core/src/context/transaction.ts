@@ -56,8 +56,13 @@ export class Transaction implements Session {
       return result;
     } catch (error) {
       transaction.ended = true;
+      // Undoing runs the entities' own accessors, and one that throws must not leave the transaction open.
+      inDoubt = true;
       transaction.journal.undoTo(0);
-      await connection.execute(control('ROLLBACK')).catch(() => (inDoubt = true));
+      await connection.execute(control('ROLLBACK')).then(
+        () => (inDoubt = false),
+        () => {},
+      );
       throw error;
     } finally {
       connection.release(inDoubt);
@@ -105,9 +110,9 @@ export class Transaction implements Session {
   }
 
   private async rollBackTo(name: string, mark: number, cause: unknown): Promise<void> {
-    this.journal.undoTo(mark);
-    this.checkInnermost(name);
     try {
+      this.journal.undoTo(mark);
+      this.checkInnermost(name);
       await this.execute(control(`ROLLBACK TO SAVEPOINT ${name}`));
       await this.execute(control(`RELEASE SAVEPOINT ${name}`));
     } catch (error) {

@@ -10,6 +10,7 @@ import { detectChanges } from '../tracking/changes/detect-changes';
 import { validateUnread } from '../tracking/changes/validate-changes';
 import type { StoredEntity } from '../tracking/snapshot';
 import { Tracker } from '../tracking/tracker';
+import { AfterSaveSession } from './after-save-session';
 import type { Connections } from './connections';
 import { TransactionScope } from './transaction-scope';
 
@@ -18,6 +19,8 @@ export class UnitOfWork implements QueryHost {
   readonly tracker = new Tracker();
   readonly transactions: TransactionScope;
   readonly dialect: Dialect;
+  /** Settles, and never rejects, when the save that is writing has been accepted or has failed. */
+  runningSave: Promise<void> | undefined = undefined;
 
   constructor(
     readonly model: Model,
@@ -33,7 +36,7 @@ export class UnitOfWork implements QueryHost {
   }
 
   get reader(): Session {
-    return this.transactions.reader;
+    return new AfterSaveSession(this.transactions.reader, this);
   }
 
   write<T>(work: (session: Session) => Promise<T>): Promise<T> {

@@ -1,7 +1,9 @@
 import type { EntityType } from '../model/entity-model';
+import { recordUpdate } from '../tracking/baselines';
 import { acceptChanges, assignStored } from '../tracking/changes/accept-changes';
 import { settled } from '../tracking/changes/cell';
 import type { ChangeSet } from '../tracking/changes/change-set';
+import { keepLatestLinks } from '../tracking/changes/latest-links';
 import type { Journal } from '../tracking/journal';
 import { keyToken } from '../values/key-token';
 import type { Stored } from '../values/value-type';
@@ -27,6 +29,7 @@ export function acceptSave(changeSet: ChangeSet, { changes, rows }: Written, jou
     fragments.some(({ table }) => sharersOf(model, table));
   if (changeSet.ofTypes(shares).length > 0)
     rows.forEach((row) => sharersOf(model, row.layout.table) && informSharers(changeSet, row, journal));
+  keepLatestLinks(changeSet, journal);
   const counts = { inserted: 0, updated: 0, deleted: 0 };
   changes.forEach(({ action, entity, type }) => {
     if (!entity || type.owned) return;
@@ -62,6 +65,6 @@ function informSharers(changeSet: ChangeSet, row: RowWrite, journal: Journal): v
       snapshot[index] = stored;
       if (!property.hidden) assignStored(entry, property, snapshot, journal);
     }
-    journal.assign(entry, 'snapshot', snapshot);
+    recordUpdate(entry, snapshot, journal);
   }
 }

@@ -1,6 +1,7 @@
 import { ValidationError } from '../errors/errors';
 import type { EntityType, Model } from '../model/entity-model';
 import type { Stored } from '../values/value-type';
+import { forgetAttachedLists, noteAttachedList } from './attached-lists';
 import { snapshotOf } from './changes/capture';
 import { problemWith } from './changes/change';
 import { profileOf } from './changes/type-profile';
@@ -93,6 +94,24 @@ export class EntryStates {
       const written = !identifying && !property.hidden && !property.concurrency && !property.generated;
       return written ? undefined : entry.snapshot[property.index];
     });
+    forgetAttachedLists(entry);
+    this.forgetReferences(entry);
+  }
+
+  private forgetReferences(entry: Entry): void {
+    const { properties } = profileOf(entry.type);
+    for (const navigation of entry.type.navigations) {
+      const { kind, index, relationship } = navigation;
+      const value = readNavigation(entry.entity, navigation);
+      if (kind !== 'principal' || !entry.related) continue;
+      const { foreignKey, clearable } = relationship;
+      const hidden = foreignKey.filter((part) => part.hidden && !properties[part.index].identifying);
+      // Null may be the mere initial value of a reference that was never loaded.
+      const clears = value === null && clearable.some((part) => hidden.includes(part));
+      if (!clears && !this.tracker.entryOf(value as object)) continue;
+      entry.related[index] = undefined;
+      for (const part of hidden) entry.snapshot[part.index] = undefined;
+    }
   }
 
   /** Takes the object's values as the stored ones. */
@@ -113,7 +132,7 @@ export class EntryStates {
     for (const navigation of entry.type.navigations) {
       const { index, kind, target, relationship } = navigation;
       const value = readNavigation(entry.entity, navigation);
-      // The rows of an owned list have hidden keys, so a detached list cannot stand for them.
+      if (navigation.position) noteAttachedList(entry, navigation);
       if (typeof value !== 'object' || navigation.position) continue;
       const stored = (Array.isArray(value) ? (value as unknown[]) : [value]).filter(
         (member): member is object => {

@@ -1,9 +1,14 @@
+interface Finisher {
+  finish(): void;
+}
+
 /** Makes changes to objects and to the tracker, and can take them back when a transaction rolls back. */
 export class Journal {
   /** For changes that nothing can roll back any more. */
   static readonly none = new Journal(false);
 
   private readonly undos: (() => void)[] = [];
+  private finisher: Finisher | undefined;
 
   constructor(readonly recording: boolean = true) {}
 
@@ -37,7 +42,14 @@ export class Journal {
   }
 
   undoTo(mark: number): void {
+    this.finisher = undefined;
     for (const undo of this.undos.splice(mark).reverse()) undo();
+    (this.finisher as Finisher | undefined)?.finish();
+  }
+
+  /** For an undo to call. All that are played together share one object, which is finished after the last. */
+  finishWith<T extends Finisher>(create: () => T): T {
+    return (this.finisher ??= create()) as T;
   }
 }
 

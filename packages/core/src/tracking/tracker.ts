@@ -3,11 +3,12 @@ import { ConcurrencyError } from '../errors/errors';
 import type { EntityType, Navigation, Property } from '../model/entity-model';
 import { keyToken, type KeyToken } from '../values/key-token';
 import type { Stored } from '../values/value-type';
+import { isAsAttached } from './attached-lists';
 import { Entry, type IgnoredFilters, NO_FILTERS_IGNORED, noneRelated } from './entry';
 import { type Journal, replaceMembers } from './journal';
 import { assignProperties, isSame, type Members, readPath } from './members';
 import { mapperOf } from './object-mapper';
-import type { Snapshot } from './snapshot';
+import { NO_SNAPSHOT, type Snapshot } from './snapshot';
 
 export function tokenOf({ key }: EntityType, snapshot: Snapshot): KeyToken {
   return key.length === 1
@@ -30,6 +31,8 @@ export class Tracker {
   /** The hierarchy of all the unidentified entries, for as long as they have come with rising numbers as keys. */
   private rising: EntityType | undefined = undefined;
   private highestKey = 0;
+  /** The entries that a rollback brought back for an object that the user had given again. */
+  private readded: WeakSet<Entry> | undefined = undefined;
 
   entries(): Entry[] {
     return Array.from(this.byObject.values()).concat(this.unindexed);
@@ -71,8 +74,12 @@ export class Tracker {
     if (journal.recording) this.unidentifyOnUndo(entry, journal);
   }
 
-  private untrackOnUndo({ entity }: Entry, journal: Journal): void {
-    journal.onUndo(() => this.entryOf(entity) && this.byObject.delete(entity));
+  /** One that the user has added or removed since stays known, whatever the navigations hold. */
+  private untrackOnUndo(entry: Entry, journal: Journal): void {
+    journal.onUndo(() => {
+      if (entry.state === 'discarded' || this.readded?.has(entry)) return;
+      if (this.entryOf(entry.entity) === entry) this.byObject.delete(entry.entity);
+    });
   }
 
   private unidentifyOnUndo({ type, snapshot }: Entry, journal: Journal): void {
@@ -88,9 +95,21 @@ export class Tracker {
     }
     if (this.entryOf(entry.entity) === entry) {
       this.byObject.delete(entry.entity);
-      journal.onUndo(() => this.byObject.set(entry.entity, entry));
+      journal.onUndo(() => this.reinstate(entry));
     }
     journal.assign(entry, 'state', 'detached');
+  }
+
+  /** If the user has added or removed the object since it was forgotten, that says whether it is to exist. */
+  private reinstate(entry: Entry): void {
+    const later = this.entryOf(entry.entity);
+    this.byObject.set(entry.entity, entry);
+    if (!later) return;
+    const isNew = entry.snapshot === NO_SNAPSHOT;
+    if (later.state === 'added' || later.state === 'stored') entry.state = isNew ? 'added' : 'stored';
+    else entry.state = isNew ? 'discarded' : 'deleted';
+    later.state = 'detached';
+    (this.readded ??= new WeakSet()).add(entry);
   }
 
   /**
@@ -166,13 +185,20 @@ export class Tracker {
   }
 
   /** Loads a collection, and takes over the array. Unsaved additions and removals stay. */
-  fillCollection(entry: Entry, { name, index }: Navigation, loaded: object[]): void {
+  fillCollection(entry: Entry, navigation: Navigation, loaded: object[]): void {
+    const { name, index, position } = navigation;
     const members = entry.entity as Members;
     const related = (entry.related ??= noneRelated(entry.type));
     const current = members[name];
     if (!Array.isArray(current)) {
       members[name] = loaded;
       related[index] = loaded.slice();
+      return;
+    }
+    if (position && related[index] === undefined) {
+      // An owned list is a value, so one that was assigned or edited before it was read replaces the stored one.
+      if (isAsAttached(entry, navigation)) replaceMembers(current, loaded);
+      related[index] = loaded;
       return;
     }
     const original = new Set((related[index] ?? []) as object[]);

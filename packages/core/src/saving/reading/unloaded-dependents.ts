@@ -4,14 +4,17 @@ import { readStored } from '../../query/read-stored';
 import { isRelational } from '../../query/stored-lookup';
 import type { Session } from '../../sql/driver';
 import { type CellToken, tokenAt } from '../../tracking/changes/cell';
+import type { Change } from '../../tracking/changes/change';
 import type { ChangeSet } from '../../tracking/changes/change-set';
 import { applyDeleteRules } from '../../tracking/changes/delete-rules';
 import { hasWritableDependent, indexesOf } from '../../tracking/changes/type-profile';
 import { append, ensure } from '../../values/collections';
 import { NO_FILTERS_IGNORED } from '../../tracking/entry';
 import { type StoredEntity, valuesAt } from '../../tracking/snapshot';
+import { tokenOf } from '../../tracking/tracker';
 import { keyToken } from '../../values/key-token';
 import type { Stored } from '../../values/value-type';
+import { staleError } from '../execution/stale-rows';
 import { learnFromRow } from './unread-entities';
 
 /** The relationships whose dependents a deletion of this type changes. */
@@ -51,13 +54,17 @@ export async function reachUnloadedDependents(
     applyDeleteRules(changeSet);
   // An entity that was moved under a doomed row is doomed too, and has dependents of its own.
   while (await reader.readBelow(deleted())) applyDeleteRules(changeSet, reader.dependents);
+  const strayed = [...changeSet.presumed].flatMap(([relationship, dependents]) =>
+    reader.strayed(relationship, dependents),
+  );
+  if (strayed.length > 0) throw staleError(strayed);
 }
 
 /** Reads all that could follow from some deletions. The delete rules then spare what was moved away. */
 class DependentReader {
   readonly dependents = new Map<Relationship, Map<CellToken, StoredEntity[]>>();
   private readonly asked = new Map<Relationship, Set<CellToken>>();
-  private readonly rounds = new Map<Relationship, number>();
+  private readonly answers = new Map<Relationship, StoredEntity[][]>();
 
   constructor(
     private readonly scope: QueryScope,
@@ -81,6 +88,21 @@ class DependentReader {
     return found;
   }
 
+  /** Those of the tracked dependents whose rows no longer point at anything that the save deletes. */
+  strayed(relationship: Relationship, dependents: readonly Change[]): Change[] {
+    const { dependent: type, foreignKey, principalKey } = relationship;
+    const spared = new Set(this.asked.get(relationship));
+    for (const { action, type, before } of this.changeSet.stored) {
+      if (action === 'delete' && type.referencedBy.includes(relationship))
+        spared.delete(tokenAt(before, indexesOf(principalKey)) as CellToken);
+    }
+    const doomed = (this.answers.get(relationship) ?? [])
+      .flat()
+      .filter(({ snapshot }) => !spared.has(tokenAt(snapshot, indexesOf(foreignKey)) as CellToken));
+    const keys = new Set(doomed.map(({ snapshot }) => tokenOf(type, snapshot)));
+    return dependents.filter(({ before }) => !keys.has(tokenOf(type, before)));
+  }
+
   private unaskedKeys(principals: readonly StoredEntity[]): Map<Relationship, Stored[][]> {
     const keys = new Map<Relationship, Stored[][]>();
     const rules = new Map<EntityType, Relationship[]>();
@@ -96,8 +118,7 @@ class DependentReader {
 
   private async read(relationship: Relationship, values: Stored[][]): Promise<StoredEntity[]> {
     const { dependent: type, foreignKey: by, onDelete } = relationship;
-    const round = (this.rounds.get(relationship) ?? 0) + 1;
-    this.rounds.set(relationship, round);
+    const round = (this.answers.get(relationship)?.length ?? 0) + 1;
     // Coming round again suggests depth, and one recursive read then finds every level.
     const ring = round % 2 === 0 && onDelete === 'cascade' ? ringThrough(relationship) : undefined;
     const lookup = {
@@ -110,6 +131,7 @@ class DependentReader {
       ring,
     } as const;
     const rows = await readStored(this.scope, this.session, lookup);
+    append(this.answers, relationship, rows);
     const spared = rows.filter((row) => !this.changeSet.deletes(row));
     if (onDelete === 'cascade') spared.forEach((row) => this.informUnread(row));
     const wanted = ring && new Set<CellToken | undefined>(values.map((key) => keyToken(key)));

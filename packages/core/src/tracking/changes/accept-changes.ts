@@ -1,4 +1,5 @@
 import type { Property, Relationship } from '../../model/entity-model';
+import { recordInsert, recordRelated, recordUpdate } from '../baselines';
 import { Entry, type Related } from '../entry';
 import type { Journal } from '../journal';
 import { fromStored, isSame, isUnset, lastOf, type Members, readPath } from '../members';
@@ -7,7 +8,7 @@ import type { Tracker } from '../tracker';
 import { settleAll, settled } from './cell';
 import type { Change } from './change';
 import type { ChangeSet } from './change-set';
-import { FixUp, remember } from './fix-up';
+import { FixUp } from './fix-up';
 import { applyLateState, setAsideLateStates } from './late-states';
 import { profileOf, type PropertyProfile } from './type-profile';
 
@@ -22,7 +23,7 @@ export function acceptChanges(changeSet: ChangeSet, journal: Journal): void {
   changeSet.stored.forEach(({ entry, isGone }) => entry && isGone && tracker.forget(entry, journal));
   changes.forEach((change) => accept(change, tracker, journal));
   fixUp.apply(journal);
-  for (const late of lateStates) applyLateState(late, tracker, journal);
+  for (const late of lateStates) applyLateState(late, tracker);
 }
 
 function accept(change: Change, tracker: Tracker, journal: Journal): void {
@@ -41,7 +42,7 @@ function accept(change: Change, tracker: Tracker, journal: Journal): void {
   for (let link = change.firstLink; link; link = link.next)
     if (link.principal === null) clearForeignKey(entry, link.relationship, spared, journal);
   if (related && !entry.related && !journal.recording) entry.related = related;
-  else if (related) rememberAll(entry, related, journal);
+  else if (related) recordAllRelated(entry, related, journal);
   if (entry.kept) journal.assign(entry, 'kept', false);
 }
 
@@ -78,8 +79,8 @@ function clearForeignKey(
   }
 }
 
-function rememberAll(entry: Entry, related: readonly Related[], journal: Journal): void {
-  related.forEach((value, index) => value !== undefined && remember(entry, index, value, journal));
+function recordAllRelated(entry: Entry, related: readonly Related[], journal: Journal): void {
+  related.forEach((value, index) => value !== undefined && recordRelated(entry, index, value, journal));
 }
 
 function acceptInsert({ type, after }: Change, entry: Entry, journal: Journal): void {
@@ -94,14 +95,8 @@ function acceptInsert({ type, after }: Change, entry: Entry, journal: Journal): 
     )
       assignStored(entry, property, snapshot, journal);
   }
-  for (const { position, index } of type.navigations) if (position) remember(entry, index, [], journal);
-  if (journal.recording) {
-    journal.assign(entry, 'snapshot', snapshot);
-    journal.assign(entry, 'state', 'stored');
-  } else {
-    entry.snapshot = snapshot;
-    entry.state = 'stored';
-  }
+  for (const { position, index } of type.navigations) if (position) recordRelated(entry, index, [], journal);
+  recordInsert(entry, snapshot, journal);
 }
 
 /** Any other value is the user's own, be it one that was assigned while the save ran. */
@@ -132,7 +127,7 @@ function acceptUpdate(
     if (!ownEdit && !isSame(property, value, snapshot[index]))
       assignStored(entry, property, snapshot, journal);
   }
-  journal.assign(entry, 'snapshot', snapshot);
+  recordUpdate(entry, snapshot, journal);
 }
 
 export function assignStored(

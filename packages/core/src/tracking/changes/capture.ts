@@ -98,6 +98,8 @@ export function captureStored(change: Change, entity: object): void {
   }
   // A version that a client sent back is the one that the row must still have.
   if (expectedVersion) {
+    // Another one than was read is a conflict, also where only the entity's collections changed.
+    if (change.before[expectedVersion[0]] !== undefined) change.touched = true;
     change.set(...expectedVersion);
     change.before = Object.assign(change.before.slice(), { [expectedVersion[0]]: expectedVersion[1] });
   }

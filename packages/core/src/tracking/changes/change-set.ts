@@ -26,6 +26,14 @@ export interface Unlink {
   readonly values: Stored[][];
 }
 
+/** A member that joined or left a many-to-many collection. */
+export interface PairEdit {
+  readonly navigation: Navigation;
+  readonly owner: Change;
+  readonly member: Change;
+  readonly joined: boolean;
+}
+
 /** All that one save would do, with the lookups that working it out needs. */
 export class ChangeSet {
   readonly changes: Change[] = [];
@@ -34,8 +42,11 @@ export class ChangeSet {
   /** Those that count whether or not an entity is written. */
   readonly problems: ValidationProblem[] = [];
   readonly unlinks: Unlink[] = [];
+  readonly pairEdits: PairEdit[] = [];
   /** The many-to-many collections that the user edited, by owner and by member. */
   readonly relinked = new Map<Change, Map<Change, Navigation[]>>();
+  /** The tracked dependents that a delete rule reached by their snapshots, for the save to find in the database. */
+  readonly presumed = new Map<Relationship, Change[]>();
   /** The objects have been looked at. An entry that joins later is unchanged here, whatever was done to it since. */
   sealed = false;
 

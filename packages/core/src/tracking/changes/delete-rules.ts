@@ -44,14 +44,41 @@ function carryOn(
       };
       const index = ensure(inMemory, relationship, () => indexDependents(changeSet, relationship));
       for (const found of index.get(token) ?? []) {
-        follow(found instanceof Change ? found : changeSet.ofEntry(found));
+        const dependent = found instanceof Change ? found : changeSet.ofEntry(found);
+        if (isPresumed(dependent, relationship)) append(changeSet.presumed, relationship, dependent);
+        follow(dependent);
       }
       if (token instanceof Change) continue;
       for (const row of stored?.get(relationship)?.get(token) ?? []) {
         const dependent = changeSet.ofStored(row);
-        if (!dependent.findLink(relationship)) follow(dependent);
+        if (dependent.findLink(relationship)) continue;
+        takeForeignKey(dependent, relationship, row);
+        follow(dependent);
       }
     }
+  }
+}
+
+/** Whether only a foreign key that was read earlier, and may have changed since, ties it to its principal. */
+function isPresumed(dependent: Change, relationship: Relationship): boolean {
+  const { type, action, before, after } = dependent;
+  const { foreignKey } = relationship;
+  return (
+    action === 'keep' &&
+    !dependent.findLink(relationship) &&
+    foreignKey.every(({ index }) => after[index] === before[index]) &&
+    !foreignKey.every((part) => type.key.includes(part))
+  );
+}
+
+/** A tracked dependent may have been moved to this principal since it was read. */
+function takeForeignKey(dependent: Change, { foreignKey }: Relationship, { snapshot }: StoredEntity): void {
+  for (const { index } of foreignKey) {
+    const { before, after } = dependent;
+    if (before[index] === undefined || before[index] === snapshot[index] || after[index] !== before[index])
+      continue;
+    dependent.set(index, snapshot[index]);
+    dependent.before = Object.assign(before.slice(), { [index]: snapshot[index] });
   }
 }
 
@@ -60,7 +87,14 @@ function applyRule(dependent: Change, relationship: Relationship, principal: Cha
   const link = dependent.findLink(relationship);
   const chosen = link?.principal;
   // A row that replaces the principal has the same key, and its dependents stay.
-  if (dependent.isGone || dependent.entry?.kept || (chosen && chosen !== principal)) return false;
+  if (dependent.isGone || (chosen && chosen !== principal)) return false;
+  if (dependent.entry?.kept && relationship.onDelete === 'cascade') {
+    const holder = principal.type.name;
+    const message = `is set to stay, but its ${holder} is removed. Keep that too, give it another ${holder}, or remove it.`;
+    if (!dependent.problems?.some(({ code }) => code === 'orphan'))
+      dependent.report('orphan', undefined, message);
+    return false;
+  }
   if (relationship.onDelete === 'restrict') {
     if (dependent.problems?.some(({ code }) => code === 'orphan')) return false;
     const message = `requires a new ${principal.type.name} that was removed again. Give it another, or remove it too.`;

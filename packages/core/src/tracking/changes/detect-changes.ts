@@ -19,11 +19,10 @@ export function detectChanges(
 ): ChangeSet {
   const changeSet = new ChangeSet(model, tracker, entries);
   entries.forEach((entry) => changeSet.hasOwnChange(entry) && changeSet.capture(entry));
-  const scanner = new NavigationScanner(changeSet);
-  scanner.scan(entries);
+  new NavigationScanner(changeSet).scan(entries);
   applyDiscardRules(changeSet);
   resolveForeignKeys(changeSet);
-  resolveJoinRows(changeSet, scanner.pairEdits);
+  resolveJoinRows(changeSet);
   applyDeleteRules(changeSet);
   for (const change of changeSet.ofTypes(({ owned }) => owned)) touchOwners(changeSet, change);
   changeSet.sealed = true;

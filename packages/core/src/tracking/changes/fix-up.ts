@@ -6,7 +6,8 @@ import {
   type Relationship,
 } from '../../model/entity-model';
 import { append, cached, groupBy } from '../../values/collections';
-import { type Entry, noneRelated, type Related } from '../entry';
+import { recordRelated } from '../baselines';
+import type { Entry } from '../entry';
 import type { Journal } from '../journal';
 import { type Members, readNavigation } from '../members';
 import type { Change, Link } from './change';
@@ -125,7 +126,7 @@ function moveReference(entry: Entry, { navigation, member, leaves }: Move, journ
   if (leaves && (assignedSince ? known : current) !== member) return;
   const value = leaves ? null : member;
   if (!assignedSince) journal.assign(entry.entity as Members, navigation.name, value);
-  remember(entry, navigation.index, value, journal);
+  recordRelated(entry, navigation.index, value, journal);
 }
 
 function editCollection(
@@ -142,12 +143,5 @@ function editCollection(
   for (const member of joining) leaving.delete(member);
   journal.edit(members as object[], leaving, joining);
   const kept = (original as object[]).filter((member) => !leaving.has(member));
-  remember(entry, navigation.index, [...new Set(kept.concat(joining))], journal);
-}
-
-/** Records what a navigation holds now that it is in step with the database. */
-export function remember(entry: Entry, index: number, value: Related, journal: Journal): void {
-  const related = (entry.related ??= noneRelated(entry.type));
-  if (journal.recording) journal.assign(related as Record<number, Related> as Members, String(index), value);
-  else related[index] = value;
+  recordRelated(entry, navigation.index, [...new Set(kept.concat(joining))], journal);
 }

@@ -6,14 +6,13 @@ import type { Snapshot } from '../snapshot';
 import { ownCell } from './capture';
 import { type Cell, type CellToken, tokenAt } from './cell';
 import { type Change, problemWith } from './change';
-import type { ChangeSet } from './change-set';
-import type { PairEdit } from './scan-navigations';
+import type { ChangeSet, PairEdit } from './change-set';
 import { indexesOf, profileOf } from './type-profile';
 
 /** Turns edits of many-to-many collections into join rows, once however many sides tell of a pair. */
-export function resolveJoinRows(changeSet: ChangeSet, edits: readonly PairEdit[]): void {
+export function resolveJoinRows(changeSet: ChangeSet): void {
   const seenByType = new Map<EntityType, Map<string, SeenPairs>>();
-  for (const [navigation, group] of groupBy(edits, (edit) => edit.navigation)) {
+  for (const [navigation, group] of groupBy(changeSet.pairEdits, (edit) => edit.navigation)) {
     const type = navigation.relationship.dependent;
     const by = pairProperties(navigation);
     const places = indexesOf(by);
@@ -69,7 +68,7 @@ class SeenPairs {
 }
 
 /** True of exactly one of two navigations that are each other's inverse. */
-const leads = cached(
+export const leads = cached(
   ({ relationship, onward }: Navigation): boolean =>
     indexesOf(relationship.foreignKey).join() < indexesOf((onward as Relationship).foreignKey).join(),
 );

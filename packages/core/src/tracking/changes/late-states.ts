@@ -1,6 +1,6 @@
 import type { EntityType } from '../../model/entity-model';
 import { Entry, type TrackingState } from '../entry';
-import type { Journal } from '../journal';
+import { Journal } from '../journal';
 import { NO_SNAPSHOT } from '../snapshot';
 import type { Tracker } from '../tracker';
 import type { ChangeSet } from './change-set';
@@ -29,15 +29,15 @@ export function setAsideLateStates({ tracker, changes }: ChangeSet, journal: Jou
   });
 }
 
-/** Has the effect that the user's call would have had just after the save. */
-export function applyLateState({ type, entity, state }: LateState, tracker: Tracker, journal: Journal): void {
+/** Has the effect that the user's call would have had just after the save, so no rollback undoes it. */
+export function applyLateState({ type, entity, state }: LateState, tracker: Tracker): void {
   const entry = tracker.entryOf(entity);
   const wanted = state === 'added' || state === 'stored';
   if (!entry) {
-    if (wanted) tracker.track(new Entry(type, entity, 'added', NO_SNAPSHOT), journal);
+    if (wanted) tracker.track(new Entry(type, entity, 'added', NO_SNAPSHOT), Journal.none);
   } else if (state === 'detached') {
-    tracker.forget(entry, journal);
+    tracker.forget(entry, Journal.none);
   } else if (!wanted) {
-    journal.assign(entry, 'state', 'deleted');
+    entry.state = 'deleted';
   }
 }

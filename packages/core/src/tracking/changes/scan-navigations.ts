@@ -8,6 +8,7 @@ import {
 } from '../../model/entity-model';
 import { aOrAn } from '../../errors/articles';
 import { newList } from '../../values/collections';
+import { isAsAttached } from '../attached-lists';
 import { classOf, hasGeneratedKey, typeWithin } from '../entity-class';
 import { type Entry, noneRelated, type Related } from '../entry';
 import { readNavigation } from '../members';
@@ -17,19 +18,10 @@ import { snapshotOf } from './capture';
 import { type Change, problemWith } from './change';
 import type { ChangeSet } from './change-set';
 
-/** A member that joined or left a many-to-many collection. */
-export interface PairEdit {
-  readonly navigation: Navigation;
-  readonly owner: Change;
-  readonly member: Change;
-  readonly joined: boolean;
-}
-
 const EMPTY: readonly object[] = [];
 
 /** Compares navigations with what they held when loaded, finding new entities and links on the way. */
 export class NavigationScanner {
-  readonly pairEdits: PairEdit[] = [];
   private readonly discovered: Change[] = [];
   private readonly placed = new Set<Change>();
   /** Members that the user detached: the collections that still hold them ignore them. */
@@ -56,6 +48,7 @@ export class NavigationScanner {
       const value = readNavigation(entry.entity, navigation);
       const original = entry.related?.[navigation.index];
       if (value === undefined || holdsSame(value, original)) continue;
+      if (navigation.position && original === undefined && isAsAttached(entry, navigation)) continue;
       this.compare((change ??= this.changeSet.ofEntry(entry)), navigation, value, original);
     }
   }
@@ -140,14 +133,15 @@ export class NavigationScanner {
       if (navigation.position) this.place(owner, navigation, member, position);
       if (left?.has(member)) stayed?.push(member);
       else if (navigation.kind === 'manyToMany')
-        this.pairEdits.push({ navigation, owner, member, joined: true });
+        this.changeSet.pairEdits.push({ navigation, owner, member, joined: true });
       else this.claim(member, navigation, owner);
     }
     if (!left) return;
     for (const member of stayed ?? []) left.delete(member);
     for (const member of left) {
       if (!member) continue;
-      if (navigation.kind === 'manyToMany') this.pairEdits.push({ navigation, owner, member, joined: false });
+      if (navigation.kind === 'manyToMany')
+        this.changeSet.pairEdits.push({ navigation, owner, member, joined: false });
       else member.link(navigation.relationship).releasedBy = owner;
     }
   }

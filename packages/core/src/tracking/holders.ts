@@ -1,0 +1,67 @@
+// Edits of the navigations that hold a dependent, for when its principal is settled in some other way.
+import { isCollection, isSubtype, type Navigation, type Relationship } from '../model/entity-model';
+import type { Entry } from './entry';
+import { replaceMembers } from './journal';
+import { type Members, readNavigation } from './members';
+import type { StoredEntity } from './snapshot';
+import type { Tracker } from './tracker';
+
+type Typed = Pick<StoredEntity, 'type'>;
+
+/** The principal's navigations that can hold such a dependent. */
+export function holdersOn(principal: Typed, relationship: Relationship, dependent: Typed): Navigation[] {
+  return principal.type.navigations.filter(
+    (navigation) =>
+      navigation.relationship === relationship &&
+      (navigation.kind === 'dependent' || navigation.kind === 'dependents') &&
+      isSubtype(dependent.type, navigation.target),
+  );
+}
+
+/** Puts a member into the object's navigation or takes it out. One that is not loaded stays so. */
+export function setHeld(holder: object, navigation: Navigation, member: object, held: boolean): void {
+  const value = readNavigation(holder, navigation);
+  const edited = withMember(navigation, value, member, held);
+  if (edited === value) return;
+  if (Array.isArray(value)) replaceMembers(value, edited as object[]);
+  else (holder as Members)[navigation.name] = edited;
+}
+
+/** Likewise for what the navigation is known to hold in the database. */
+export function setStoredHeld(holder: Entry, navigation: Navigation, member: object, held: boolean): void {
+  const { related } = holder;
+  if (related) related[navigation.index] = withMember(navigation, related[navigation.index], member, held);
+}
+
+function withMember<T>(navigation: Navigation, value: T, member: object, held: boolean): T | object | null {
+  if (!isCollection(navigation)) {
+    if (held) return value === null ? member : value;
+    return value === member ? null : value;
+  }
+  if (!Array.isArray(value) || value.includes(member) === held) return value;
+  return held ? [...(value as object[]), member] : (value as object[]).filter((other) => other !== member);
+}
+
+/** After a reload: the loaded navigations of tracked principals hold the entity as its row says. */
+export function regroup(tracker: Tracker, entry: Entry, earlier: Entry['snapshot']): void {
+  const { type, entity, snapshot } = entry;
+  for (const relationship of type.foreignKeys) {
+    const { principal, principalKey, foreignKey, toDependent } = relationship;
+    if (!toDependent) continue;
+    const moved = foreignKey.some(({ index }) => snapshot[index] !== earlier[index]);
+    for (const holder of tracker.entries()) {
+      if (holder.type.root !== principal.root) continue;
+      const matches = foreignKey.every(
+        ({ index }, part) =>
+          snapshot[index] !== null && snapshot[index] === holder.snapshot[principalKey[part].index],
+      );
+      for (const navigation of holdersOn(holder, relationship, entry)) {
+        // A lenient collation may have matched keys that differ here.
+        const wasHeld = [holder.related?.[navigation.index]].flat().includes(entity);
+        const held = moved ? matches : wasHeld;
+        setHeld(holder.entity, navigation, entity, held);
+        setStoredHeld(holder, navigation, entity, held);
+      }
+    }
+  }
+}

@@ -157,8 +157,12 @@ export interface ValueSyntax {
   readonly now: string;
   /** A value of one type, ready for a column of another. */
   convert(value: string, from: ValueType, to: ValueType): string;
-  /** Conditions, any of which marks a value that `convert` would cut, round or misread without an error. */
+  /** Conditions, tried in order, any of which marks a value that `convert` would cut, round or misread. */
   misfits(value: string, from: ValueType, to: ValueType): string[];
+  /** A source for FROM with a row for each element of a list, and the element as the text of its JSON form. */
+  elements(list: string, type: ValueType): { readonly source: string; readonly text: string };
+  /** Whether a column may hold values that are not of its type, so that even a widening can meet a misfit. */
+  readonly looselyTyped: boolean;
 }
 
 /** What a migration needs while it holds the lock. */

@@ -26,7 +26,8 @@ export type { SqlSpelling } from './ddl/sql-spelling';
 export { SEQUENCE_COLUMN } from './ddl/table-definitions';
 export { BaseEditor, type Current } from './migrating/base-editor';
 export { constraintsOf, signatureOf } from './migrating/constraints';
-export { numberMisfits, PLAIN_NUMBER } from './migrating/number-misfits';
+export { numberMisfits } from './migrating/number-misfits';
+export { secondPlaces, textPattern } from './migrating/text-patterns';
 export { LiveCatalog, selectRows, type TableDraft } from './migrating/live-catalog';
 export { BaseRowWriter } from './writing/base-row-writer';
 export {

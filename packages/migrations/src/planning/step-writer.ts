@@ -13,7 +13,8 @@ import {
 } from '@keyweave/core/driver';
 import { invalidMigration } from '../errors';
 import { counterOf } from '../schema/tables';
-import { describeType, isConvertible, isNarrowing } from '../schema/type-changes';
+import { describeType, isConvertible } from '../schema/type-changes';
+import { misfitQueries } from './misfits';
 
 export interface Step extends MigrationStep {
   /** A `guard` only reads. Of a `raw` step nothing is known. */
@@ -53,12 +54,10 @@ export class StepWriter {
         `${subject} cannot be converted from ${describeType(from)} to ${describeType(to)}.`,
       );
     }
-    const misfits = isNarrowing(from, to) ? this.migrations.values.misfits(value, from, to) : [];
-    if (misfits.length === 0) return [];
-    // Only CASE promises an order, and a later condition may fail on what an earlier one finds.
-    const found = `CASE WHEN ${value} IS NULL THEN 0 ${misfits.map((each) => `WHEN ${each} THEN 1`).join(' ')} END = 1`;
     const message = `${subject} holds values that do not fit ${describeType(to)}. Change them first, by hand or with an SQL step.`;
-    return [this.guard(`SELECT 1 FROM ${rows} AND ${found}`, message)];
+    return misfitQueries(this, value, rows, { before: from, after: to }).map((query) =>
+      this.guard(query, message),
+    );
   }
 
   /** After rows were given their own numbers, keeps generated ones clear of them. */

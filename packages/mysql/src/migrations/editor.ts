@@ -23,6 +23,7 @@ import { withStoredLengths } from '../column-sizes';
 import { filterColumn, type MysqlSchema } from '../schema';
 import { impliedIndexes } from '../schema-problems';
 import type { Server } from '../server';
+import { convert, hasZone } from './values';
 
 function isRenamable({ before }: Changed<Constraint>): boolean {
   return (
@@ -109,9 +110,25 @@ export class MysqlEditor extends BaseEditor<MysqlSchema> {
         (column) => `MODIFY COLUMN ${this.definitions.columnDefinition(table, column)}`,
       );
       return [
+        ...this.adapting(table, (current) => this.removeZones(change, current)),
         ...this.adapting(table, (current) => this.alter(table, this.clauses(change, current))),
         ...this.defining(table, this.alter(table, ownDefaults)),
       ];
+    });
+  }
+
+  /** MODIFY takes no expression, so text that is to be a datetime is first put into UTC where it stands. */
+  private removeZones({ after: table, alteredColumns }: TableChange, { table: live }: Current): string[] {
+    // Only an assignment keeps such a column from taking the present time.
+    const stamped = (live?.columns ?? [])
+      .filter(({ options = '' }) => /^on update/i.test(options))
+      .map(({ name }) => `${this.quote(name)} = ${this.quote(name)}`);
+    return alteredColumns.flatMap(({ before, after }) => {
+      const name = this.quote(after.name);
+      const value = convert(name, before.type, after.type);
+      if (value === name) return [];
+      const set = [`${name} = ${value}`, ...stamped].join(', ');
+      return `UPDATE ${this.spelling.tableName(table)} SET ${set} WHERE ${hasZone(name)}`;
     });
   }
 

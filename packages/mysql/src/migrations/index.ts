@@ -5,14 +5,14 @@ import type { Server } from '../server';
 import { MysqlControl } from './control';
 import { MysqlEditor } from './editor';
 import { MysqlInspector } from './inspector';
-import { convert, misfits } from './values';
+import { convert, elements, misfits } from './values';
 
 export function mysqlMigrations(queries: MysqlQueryCompiler, server: () => Server): MigrationDialect {
   const inspector = new MysqlInspector(queries, server);
   return {
     inspector,
     editor: new MysqlEditor(queries, new MysqlSchema(queries), inspector, server),
-    values: { now: 'UTC_TIMESTAMP(3)', convert, misfits },
+    values: { now: 'UTC_TIMESTAMP(3)', convert, misfits, elements, looselyTyped: false },
     control: new MysqlControl(queries),
   };
 }

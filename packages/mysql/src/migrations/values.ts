@@ -1,38 +1,75 @@
-import { numberMisfits, PLAIN_NUMBER, type ScalarKind, type ValueType } from '@keyweave/core/driver';
+import {
+  numberMisfits,
+  secondPlaces,
+  textPattern,
+  type ValueSyntax,
+  type ValueType,
+} from '@keyweave/core/driver';
+import { MAX_PRECISION, MAX_SCALE } from '../column-types';
+import { EXACT_COLLATION } from '../sql-types';
 
-/** The server is lenient with text: it takes `1.2.3` for a date, and anything for a CHAR(36). */
-const PATTERNS: Partial<Record<ScalarKind, string>> = {
-  uuid: '^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$',
-  date: '^[0-9]{4}-[0-9]{2}-[0-9]{2}$',
-  time: '^[0-9]{2}:[0-9]{2}',
-  datetime: '^[0-9]{4}-[0-9]{2}-[0-9]{2}[ T]',
-};
-
-function fractionDigits({ kind, dbType }: ValueType): number {
-  if (dbType === undefined) return kind === 'time' ? 6 : 3;
-  return Number(/\((\d)\)/.exec(dbType)?.[1] ?? 0);
+/** Whether the text of an instant ends in a zone, which the server does not take. */
+export function hasZone(text: string): string {
+  return `substr(${text}, 17) REGEXP '[-+Z]'`;
 }
 
-/** An assignment converts by itself. */
-export function convert(value: string): string {
-  return value;
+/** The same instant in UTC, as text that is no longer. CONVERT_TZ knows only the years 1970 to 2038. */
+function withoutZone(text: string): string {
+  const rest = `substr(${text}, 17)`;
+  const offset = `coalesce(nullif(regexp_substr(${rest}, '[-+].*'), ''), '+00')`;
+  const shift = `INTERVAL left(concat(${offset}, ':00'), 6) HOUR_MINUTE`;
+  const minute = `date_format(CAST(left(${text}, 16) AS DATETIME) - ${shift}, '%Y-%m-%d %H:%i')`;
+  return `concat(${minute}, regexp_replace(${rest}, '[-+Z].*', ''))`;
+}
+
+/** An assignment does the rest by itself. */
+export function convert(value: string, from: ValueType, to: ValueType): string {
+  const instant = from.kind === 'string' && to.kind === 'datetime';
+  return instant ? `IF(${hasZone(value)}, ${withoutZone(value)}, ${value})` : value;
+}
+
+function significantDigits(number: string): string {
+  return `trim(BOTH '0' FROM regexp_replace(CAST(${number} AS CHAR), '[-.]|[eE].*', ''))`;
+}
+
+function doubleMisfits(value: string, from: ValueType, { dbType = '' }: ValueType): (string | false)[] {
+  const double = `CAST(${value} AS DOUBLE)`;
+  const places = /,\s*(\d+)\s*\)/.exec(dbType)?.[1];
+  return [
+    (from.kind === 'string' || from.kind === 'decimal') &&
+      `${significantDigits(double)} <> ${significantDigits(value)}`,
+    /^float/i.test(dbType) && `${value} <> CAST(${value} AS FLOAT)`,
+    places !== undefined && `${double} <> round(${double}, ${places})`,
+  ];
 }
 
 export function misfits(value: string, from: ValueType, to: ValueType): string[] {
   if (to.array) return [];
+  const text = from.kind === 'string';
+  const places = secondPlaces(to, 0);
+  const pattern = text && textPattern(to, places);
   const numeric = numberMisfits(
-    from.kind === 'string' ? `CAST(${value} AS DECIMAL(65, 30))` : value,
+    text ? `CAST(${value} AS DECIMAL(${MAX_PRECISION}, ${MAX_SCALE}))` : value,
     from,
     to,
   );
-  const pattern = numeric.length > 0 ? PLAIN_NUMBER : PATTERNS[to.kind];
   const timed = from.kind === to.kind && (to.kind === 'datetime' || to.kind === 'time');
   return [
-    from.kind === 'string' && pattern && `${value} NOT REGEXP '(?-i)${pattern}'`,
+    pattern && `${value} NOT REGEXP '(?-i)${pattern}'`,
+    // A CHAR(36) keeps capitals, and equality would then miss the value.
+    text && to.kind === 'uuid' && `${value} REGEXP '(?-i)[A-F]'`,
+    text && numeric.length > 0 && `${value} REGEXP '[.][0-9]{${MAX_SCALE}}0*[1-9]'`,
     ...numeric,
+    ...(to.kind === 'double' ? doubleMisfits(value, from, to) : []),
     to.length !== undefined && `${to.kind === 'bytes' ? 'length' : 'char_length'}(${value}) > ${to.length}`,
     from.kind === 'datetime' && to.kind === 'date' && `${value} <> CAST(${value} AS DATE)`,
-    timed && `microsecond(${value}) % ${10 ** (6 - fractionDigits(to))} <> 0`,
-    to.kind === 'double' && /^float/i.test(to.dbType ?? '') && `${value} <> CAST(${value} AS FLOAT)`,
+    timed && `microsecond(${value}) % ${10 ** (6 - places)} <> 0`,
   ].filter((condition) => typeof condition === 'string');
+}
+
+export function elements(list: string): ReturnType<ValueSyntax['elements']> {
+  return {
+    source: `JSON_TABLE(${list}, '$[*]' COLUMNS (item LONGTEXT CHARACTER SET utf8mb4 PATH '$')) AS e`,
+    text: `e.item COLLATE ${EXACT_COLLATION}`,
+  };
 }

@@ -14,7 +14,10 @@ const LOCK_KEY = 0x6b65797765617665n;
 
 /** The lock belongs to a transaction and not to a session, so it holds behind a pooler such as PgBouncer. */
 export class PostgresControl implements MigrationControl {
-  readonly preamble = { advice: 'Run it with psql --set ON_ERROR_STOP=1.', statements: [] };
+  readonly preamble = {
+    advice: 'Run it with psql --set ON_ERROR_STOP=1.',
+    statements: ["SET TimeZone = 'UTC'"],
+  };
 
   constructor(private readonly spelling: SqlSpelling) {}
 

@@ -1,5 +1,11 @@
-import { numberMisfits, PLAIN_NUMBER, type ValueType } from '@keyweave/core/driver';
-import { castType } from '../column-types';
+import {
+  numberMisfits,
+  secondPlaces,
+  textPattern,
+  type ValueSyntax,
+  type ValueType,
+} from '@keyweave/core/driver';
+import { castType, isNativeArray } from '../column-types';
 
 function targetOf(type: ValueType): string {
   return type.dbType?.replace(/\s+COLLATE\s.*/is, '') ?? castType(type);
@@ -13,6 +19,8 @@ export function convert(value: string, from: ValueType, to: ValueType): string {
   if (from.kind === 'date' && to.kind === 'datetime')
     source = `${cast(value, 'timestamp')} AT TIME ZONE 'UTC'`;
   else if (from.kind === 'datetime' && to.kind === 'date') source = `${value} AT TIME ZONE 'UTC'`;
+  // A timestamp with no zone would ignore the text's offset.
+  else if (from.kind === 'string' && to.kind === 'datetime' && to.dbType) source = cast(value, 'timestamptz');
   else if ((from.kind === 'boolean') !== (to.kind === 'boolean')) source = cast(value, 'integer');
   // Text leads from any type to any other, and keeps every digit of a double.
   const indirect = from.kind === 'double' || (to.kind === 'string' && to.dbType !== undefined);
@@ -37,13 +45,26 @@ export function misfits(value: string, from: ValueType, to: ValueType): string[]
     (from.kind === 'datetime' && to.kind === 'date');
   if (to.array) return changes ? [back] : [];
   const number = `CAST(CAST(${value} AS ${from.kind === 'boolean' ? 'integer' : 'text'}) AS numeric)`;
-  const numeric = numberMisfits(number, from, to);
+  const pattern = from.kind === 'string' && textPattern(to, secondPlaces(to, 6));
+  // The cast would fail on a number that is out of range, and not name the column.
+  const inexact = [
+    `abs(${number}) > ${Number.MAX_VALUE} OR abs(${number}) < ${Number.MIN_VALUE} AND ${number} <> 0`,
+    `CAST(CAST(${converted} AS text) AS numeric) <> ${number}`,
+  ];
   const size =
     to.kind === 'bytes' ? `length(${value})` : `char_length(${convert(value, from, { kind: 'string' })})`;
   return [
-    ...(from.kind === 'string' && numeric.length > 0 ? [`CAST(${value} AS text) !~ '${PLAIN_NUMBER}'`] : []),
-    ...numeric,
+    ...(pattern ? [`CAST(${value} AS text) COLLATE "C" !~ '${pattern}'`] : []),
+    ...numberMisfits(number, from, to),
+    ...(to.kind === 'double' && from.kind !== 'double' ? inexact : []),
     ...(to.length === undefined ? [] : [`${size} > ${to.length}`]),
     ...(changes ? [back] : []),
   ];
+}
+
+export function elements(list: string, type: ValueType): ReturnType<ValueSyntax['elements']> {
+  if (!isNativeArray(type))
+    return { source: `jsonb_array_elements_text(CAST(${list} AS jsonb)) AS e (item)`, text: 'e.item' };
+  const text = type.kind === 'bytes' ? "encode(e.item, 'hex')" : 'CAST(e.item AS text)';
+  return { source: `unnest(${list}) AS e (item)`, text };
 }

@@ -71,7 +71,11 @@ export abstract class BaseEditor<Definitions extends TableDefinitions> implement
   physical(model: TableModel): TableModel {
     const tables = model.tables.map((table) => ({
       ...table,
-      columns: table.columns.map((column) => ({ ...column, type: { ...column.type, values: undefined } })),
+      columns: table.columns.map((column) => {
+        // Such an enum gets no check, so only its type can tell that it has lost a value.
+        const unchecked = column.type.array || column.type.dbType !== undefined;
+        return unchecked ? column : { ...column, type: { ...column.type, values: undefined } };
+      }),
       checks: [...table.checks, ...this.definitions.enumChecks(table)],
     }));
     return { ...model, tables };

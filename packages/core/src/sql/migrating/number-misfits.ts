@@ -9,9 +9,6 @@ const BOUNDS: Partial<Record<ScalarKind, readonly [bigint, bigint]>> = {
   bigint: [-(2n ** 63n) - 1n, 2n ** 63n],
 };
 
-/** Text that a number gives back unchanged, but for zeros after its point. */
-export const PLAIN_NUMBER = '^-?(0|[1-9][0-9]*)([.][0-9]+)?$';
-
 /** Conditions on an exact number, for `ValueSyntax.misfits`. There are none unless `to` holds exact numbers. */
 export function numberMisfits(number: string, from: ValueType, to: ValueType): string[] {
   const scale = to.scale ?? 0;

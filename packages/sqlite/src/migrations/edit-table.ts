@@ -1,13 +1,9 @@
 import type { Changed, Column, Constraint, SqlSpelling, TableChange } from '@keyweave/core/driver';
 import { foldName } from '../schema';
+import { usesAny } from './column-uses';
 import { sameNames } from './table-reader';
 import { allClauses, type Clause, type ColumnText, type TableText } from './table-text';
 import { plainWords, sameName, tokenize } from './tokens';
-
-export function usesAny(sql: string, columns: readonly string[]): boolean {
-  const words = new Set(plainWords(tokenize(sql)));
-  return columns.some((name) => words.has(foldName(name)));
-}
 
 /** The columns that go for good, unlike a computed one that is made again. */
 export function removedColumns({ droppedColumns, addedColumns }: TableChange): string[] {

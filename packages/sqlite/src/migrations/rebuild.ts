@@ -10,8 +10,9 @@ import {
 } from '@keyweave/core/driver';
 import { hasCounters, storedName } from '../key-source';
 import type { SqliteSchema } from '../schema';
+import { usesAny } from './column-uses';
 import { refusal } from './control';
-import { editTable, removedColumns, usesAny } from './edit-table';
+import { editTable, removedColumns } from './edit-table';
 import { allClauses, parseTable, printTable, type TableText } from './table-text';
 import { sameName, textOf, tokenize } from './tokens';
 import { convert } from './values';

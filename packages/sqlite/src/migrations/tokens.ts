@@ -11,7 +11,7 @@ export interface Token {
 }
 
 const TOKEN =
-  /\s+|--.*|\/\*[^]*?(?:\*\/|$)|([xX]?'(?:[^']|'')*'|"(?:[^"]|"")*"|`(?:[^`]|``)*`|\[[^\]]*\]|[\w$\x80-\uffff]+|[^])/g;
+  /\s+|--.*|\/\*[^]*?(?:\*\/|$)|([xX]?'(?:[^']|'')*'|"(?:[^"]|"")*"|`(?:[^`]|``)*`|\[[^\]]*\]|(?:\d+\.\d*|\.\d+)\w*|[\w$\x80-\uffff]+|[^])/g;
 
 /** SQLite keeps a schema only as the text that made it. Comments are left out. */
 export function tokenize(sql: string): Token[] {

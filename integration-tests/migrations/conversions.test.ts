@@ -222,9 +222,17 @@ test('[M3] any double becomes text and comes back', async () => {
   const column = await converting(DOUBLE, TEXT);
   await column.save(values);
   await column.after.migrator.up();
-  expect((await column.read()).map(Number)).toEqual(values.map((value) => value + 0));
+  expect((await column.read()).map(Number)).toEqual(values);
   await column.after.migrator.down();
-  expect(await column.readBefore()).toEqual(values.map((value) => value + 0));
+  expect(await column.readBefore()).toEqual(values);
+});
+
+test('[M3] a double of any digits goes into a decimal that has room for them', async () => {
+  const values = Array.from({ length: 600 }, (_, index) => Math.sin(index + 1) * 10 ** ((index % 20) - 3));
+  const column = await converting(DOUBLE, decimal(50, 25));
+  await column.save(values);
+  await column.after.migrator.up();
+  expect((await column.read()).map(Number)).toEqual(values);
 });
 
 test('[M3] a dbType that holds fewer digits refuses what it would round', async () => {

@@ -48,11 +48,10 @@ export function misfits(value: string, from: ValueType, to: ValueType): string[]
   const text = from.kind === 'string';
   const places = secondPlaces(to, 0);
   const pattern = text && textPattern(to, places);
-  const numeric = numberMisfits(
-    text ? `CAST(${value} AS DECIMAL(${MAX_PRECISION}, ${MAX_SCALE}))` : value,
-    from,
-    to,
-  );
+  // Rounding a double is itself inexact, so it is tried as a decimal.
+  const viaDecimal = from.kind === 'double' && to.kind === 'decimal';
+  const exact = `CAST(${value} AS DECIMAL(${MAX_PRECISION}, ${viaDecimal ? (to.scale ?? 0) : MAX_SCALE}))`;
+  const numeric = numberMisfits(text || viaDecimal ? exact : value, from, to);
   const timed = from.kind === to.kind && (to.kind === 'datetime' || to.kind === 'time');
   return [
     pattern && `${value} NOT REGEXP '(?-i)${pattern}'`,
@@ -60,6 +59,7 @@ export function misfits(value: string, from: ValueType, to: ValueType): string[]
     text && to.kind === 'uuid' && `${value} REGEXP '(?-i)[A-F]'`,
     text && numeric.length > 0 && `${value} REGEXP '[.][0-9]{${MAX_SCALE}}0*[1-9]'`,
     ...numeric,
+    viaDecimal && `CAST(${exact} AS DOUBLE) <> ${value}`,
     ...(to.kind === 'double' ? doubleMisfits(value, from, to) : []),
     to.length !== undefined && `${to.kind === 'bytes' ? 'length' : 'char_length'}(${value}) > ${to.length}`,
     from.kind === 'datetime' && to.kind === 'date' && `${value} <> CAST(${value} AS DATE)`,

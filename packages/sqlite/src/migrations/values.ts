@@ -74,7 +74,8 @@ export function convert(value: string, from: ValueType, to: ValueType): string {
       return `lower(${value})`;
     default:
       if (from.kind === 'decimal') return toDecimal(value, from, from.scale);
-      return `iif(typeof(${value}) = 'real', ${shortest(value, 'g')}, CAST(${value} AS TEXT))`;
+      if (from.kind !== 'double') return `CAST(${value} AS TEXT)`;
+      return `iif(typeof(${value}) = 'real', ${shortest(value, 'g')}, ${value})`;
   }
 }
 

@@ -19,10 +19,12 @@ import {
   type Session,
   type SqlText,
   type Statement,
+  type Template,
   type WireFormat,
 } from '@keyweave/core/driver';
 import { MysqlJsonSyntax } from './json-syntax';
 import { MysqlScalarSyntax, MysqlSchemaScalarSyntax } from './scalar-syntax';
+import { withSpatialBytes } from './spatial';
 import { onMariadb, onMysql } from './sql-types';
 import { listLayout, renderInList, SHORT_LIST } from './value-lists';
 
@@ -70,6 +72,10 @@ export class MysqlQueryCompiler extends QueryCompiler {
 
   override get schemaScalars(): ScalarSyntax {
     return this.storedScalars;
+  }
+
+  override compile(node: tree.StatementNode): Template {
+    return super.compile(node.kind === 'select' || node.kind === 'union' ? withSpatialBytes(node) : node);
   }
 
   inList(node: tree.InList, r: Rendering): SqlText {

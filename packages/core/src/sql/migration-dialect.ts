@@ -27,6 +27,8 @@ export interface LiveColumn extends Column {
   /** The default as the database spells it, also where `default` holds it as a value. */
   readonly liveDefault?: string;
   readonly collation?: string;
+  /** Computed when it is read, and not stored. */
+  readonly virtual?: boolean;
   /** Clauses that no model describes, and that a new definition of the column has to repeat. */
   readonly options?: string;
 }
@@ -63,9 +65,18 @@ export interface InspectionScope {
   readonly table?: TableName;
 }
 
+/** Queries for what others have added to a table. They have no parameters, so that they can go in a script. */
+export interface Additions {
+  /** The `name` of each column that the model lacks, and that is not computed. */
+  readonly columns: string;
+  /** The `kind` and `name` of each trigger, view or the like that would go or break with the table. */
+  readonly objects: string;
+}
+
 /** Reads a live database, and writes nothing. */
 export interface SchemaInspector {
   introspect(session: Session, scope?: InspectionScope): Promise<LiveSchema>;
+  additions(table: Table): Additions;
   /** The name under which `introspect` reports a model's table. */
   liveName(table: TableName, schema: LiveSchema): TableName;
   /** Whether a column made from the model would have the live column's type. */

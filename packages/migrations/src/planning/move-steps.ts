@@ -53,17 +53,26 @@ function together(steps: readonly Step[]): Step {
   return { sql: steps.flatMap(({ sql }) => sql || []).join(';\n'), run };
 }
 
+export interface MoveSteps {
+  readonly steps: Step[];
+  /** The tables that rows or values come from. */
+  readonly sources: readonly Table[];
+  /** Those of the guards that can run ahead, while the database still has this schema. */
+  readonly guardsAt: (earlier: TableModel) => Step[];
+}
+
 export function moveSteps(
   writer: StepWriter,
   schema: TableModel,
   ...[definitions, options = {}]: Arguments
-): Step[] {
+): MoveSteps {
   const { sql, migrations } = writer;
   const moves = readList(definitions, 'The moves').map(
     (definition, index) =>
       new StagedMove(writer, readMove(schema, definition), `keyweave_moving_${index + 1}`),
   );
-  if (moves.length === 0) return [];
+  const guardsAt = (tables: TableModel): Step[] => moves.flatMap((staged) => staged.leavingGuards(tables));
+  if (moves.length === 0) return { steps: [], sources: [], guardsAt };
   const stages = moves.map(({ stage }) => stage);
   const [sources, targets] = (['from', 'to'] as const).map((side) =>
     moves.flatMap((staged) => staged.move[side].map((part) => ({ staged, part }))),
@@ -71,8 +80,10 @@ export function moveSteps(
   const tablesOf = (parts: typeof sources): Table[] => [...new Set(parts.map(({ part }) => part.table))];
 
   const { exhaustive } = readOptions(options, 'The options of moveRows', ['exhaustive']);
-  const strayGuards = readList(exhaustive, 'The option exhaustive').map((reference) => {
-    const table = requireTable(schema, readTableName(reference));
+  const drained = readList(exhaustive, 'The option exhaustive').map((reference) =>
+    requireTable(schema, readTableName(reference)),
+  );
+  const strayGuards = drained.map((table) => {
     const conditions = untaken(moves, table, ({ row }) => row !== 'guest');
     return writer.guard(
       `SELECT 1 FROM ${sql.tableName(table)} WHERE ${conditions.join(' AND ') || '1 = 1'}`,
@@ -96,6 +107,7 @@ export function moveSteps(
   const carrying = together([
     ...migrations.editor.blockWriters(tablesOf([...sources, ...targets])),
     ...moves.flatMap((staged) => staged.guards()),
+    ...guardsAt(schema),
     ...moves.map((staged) => staged.collect()),
     ...strayGuards,
     ...deletions.map(({ table, where }) => cascadeGuard(writer, table, where)),
@@ -103,10 +115,12 @@ export function moveSteps(
     ...sources.flatMap(({ staged, part }) => staged.clear(part)),
     ...deletions.map(({ table, where }) => ({ sql: `DELETE FROM ${sql.tableName(table)} WHERE ${where}` })),
   ]);
-  return [
+  const steps = [
     ...migrations.editor.change({ created: stages, dropped: [], altered: [] }),
     carrying,
     ...migrations.editor.change({ created: [], dropped: stages, altered: [] }),
     ...tablesOf(targets).flatMap((table) => writer.passGivenNumbers(schema, table)),
   ];
+  const carried = sources.filter(({ staged }) => staged.move.to.length > 0);
+  return { steps, sources: [...drained, ...tablesOf(carried)], guardsAt };
 }

@@ -1,4 +1,11 @@
-import type { Counter, LockRequest, Stored, Table, TableModel } from '@keyweave/core/driver';
+import {
+  tableKey,
+  type Counter,
+  type LockRequest,
+  type Stored,
+  type Table,
+  type TableModel,
+} from '@keyweave/core/driver';
 import { MigrationError } from '@keyweave/core';
 import { readOptions, readRecord, readValue } from '../definitions/arguments';
 import type { CounterDefinition, TableReference } from '../definitions/definitions';
@@ -21,6 +28,7 @@ import {
   requireTable,
 } from '../schema/tables';
 import { validateSchema } from '../schema/validate';
+import { droppingGuard } from './addition-guards';
 import { moveSteps } from './move-steps';
 import { deleteStep, insertSteps, rawSteps, updateStep } from './row-steps';
 import { schemaSteps } from './schema-steps';
@@ -33,6 +41,15 @@ export interface Plan {
   readonly request: LockRequest;
 }
 
+const CLEARING_CALLS: readonly Call[0][] = [
+  'sql',
+  'update',
+  'delete',
+  'assume',
+  'renameTable',
+  'renameColumn',
+];
+
 /** Turns calls into steps. Changes of schema are gathered, so that a table is altered once for all of them. */
 class Planner {
   private readonly steps: Step[][] = [];
@@ -42,6 +59,13 @@ class Planner {
   private flushed?: TableModel;
   private gathering = false;
   private fills = new Map<string, Stored>();
+  /** The tables that rows have moved out of, by `tableKey`. */
+  private readonly vacated = new Set<string>();
+  /**
+   * The earliest place for a guard, so that it refuses before anything has changed where DDL commits by itself.
+   * It is after the last step that may remove a cause of refusal, or change a name.
+   */
+  private ahead!: { readonly steps: Step[]; readonly physical: TableModel };
 
   /** `schema` is what the calls so far ask for. */
   constructor(
@@ -49,10 +73,14 @@ class Planner {
     private schema: TableModel,
   ) {
     this.physical = writer.migrations.editor.physical(schema);
+    this.markAhead();
   }
 
   plan(calls: readonly Call[]): Step[] {
-    for (const call of calls) this.take(call);
+    for (const call of calls) {
+      this.take(call);
+      if (CLEARING_CALLS.includes(call[0])) this.markAhead();
+    }
     this.flush();
     return this.steps.flat();
   }
@@ -77,7 +105,7 @@ class Planner {
       case 'sql':
         return this.afterFlush(() => rawSteps(writer, call[1]));
       case 'moveRows':
-        return this.afterFlush(() => moveSteps(writer, this.physical, call[1], call[2]));
+        return this.afterFlush(() => this.move(call));
       case 'continueNumbering': {
         const { editor } = writer.migrations;
         return this.afterFlush(() =>
@@ -87,6 +115,25 @@ class Planner {
       default:
         return this.gather(call);
     }
+  }
+
+  private markAhead(): void {
+    this.ahead = { steps: [], physical: this.physical };
+    this.steps.push(this.ahead.steps);
+  }
+
+  private move([, definitions, options]: Extract<Call, { 0: 'moveRows' }>): Step[] {
+    const { steps, sources, guardsAt } = moveSteps(this.writer, this.physical, definitions, options);
+    for (const table of sources) this.vacated.add(tableKey(table));
+    this.ahead.steps.push(...guardsAt(this.ahead.physical));
+    return steps;
+  }
+
+  /** A resumed run passes over the guard ahead, so another stands right before the drop. */
+  private guardDrop(table: Table): void {
+    const earlier = findTable(this.ahead.physical.tables, table);
+    if (earlier) this.ahead.steps.push(droppingGuard(this.writer, earlier, true));
+    this.steps.push([droppingGuard(this.writer, table, false)]);
   }
 
   private gather(call: Call): void {
@@ -136,6 +183,8 @@ class Planner {
       );
       this.physical = applyCall(this.physical, call);
     }
+    if (call[0] === 'renameTable' && this.vacated.delete(tableKey(table)))
+      this.vacated.add(tableKey(readTableName(call[2])));
     this.schema = next;
   }
 
@@ -154,6 +203,8 @@ class Planner {
   }
 
   private reach(physical: TableModel): void {
+    for (const table of this.physical.tables)
+      if (!findTable(physical.tables, table) && this.vacated.delete(tableKey(table))) this.guardDrop(table);
     this.steps.push(schemaSteps(this.writer, this.physical, physical, this.fills));
     this.physical = physical;
   }

@@ -1,5 +1,13 @@
-import { describeTable, tree, type Column, type Table, type ValueType } from '@keyweave/core/driver';
-import { describeColumn } from '../schema/tables';
+import {
+  describeTable,
+  tree,
+  type Column,
+  type Table,
+  type TableModel,
+  type ValueType,
+} from '@keyweave/core/driver';
+import { describeColumn, findColumn, findTable } from '../schema/tables';
+import { leavingGuard } from './addition-guards';
 import type { Move, MovePart, Place } from './read-moves';
 import { conditionsOf, literalsOf } from './row-steps';
 import type { Step, StepWriter } from './step-writer';
@@ -43,6 +51,24 @@ export class StagedMove {
     return [...keys, ...values].flatMap(({ source, type }) =>
       source ? this.writer.fitGuards(source.subject, source.value, this.sourceRows(), source.type, type) : [],
     );
+  }
+
+  /**
+   * Refuses to leave values behind in columns that `schema` lacks. That may be the schema of an earlier step,
+   * and there are no guards if it cannot tell the rows yet.
+   */
+  leavingGuards(schema: TableModel): Step[] {
+    const { from, except, to } = this.move;
+    const isThere = ({ table, key, values, presence }: MovePart): boolean =>
+      [...key.map(({ name }) => name), ...Object.keys(values), ...(presence ? [presence.name] : [])].every(
+        (name) => findColumn(findTable(schema.tables, table), name),
+      );
+    // Rows with no destination are those of a class that is gone, and their loss had consent.
+    if (to.length === 0 || ![...from, ...except].every(isThere)) return [];
+    return from.flatMap((part, index) => {
+      const rows = { from: this.sourceRows(), alias: `p${index}` };
+      return part.delete ? leavingGuard(this.writer, findTable(schema.tables, part.table)!, rows) : [];
+    });
   }
 
   collect(): Step {

@@ -153,11 +153,18 @@ export class MysqlEditor extends BaseEditor<MysqlSchema> {
       }),
       ...change.droppedColumns.map(({ name }) => `DROP COLUMN ${this.quote(name)}`),
       ...altered.map(({ after }) => `MODIFY COLUMN ${this.redefine(table, after, live, dropped)}`),
-      ...change.addedColumns.map((column) => `ADD COLUMN ${definition(withFill(column))}`),
+      ...change.addedColumns.map((column) => `ADD COLUMN ${this.define(table, withFill(column), live)}`),
       ...change.added.flatMap((constraint) =>
         this.elements(table, constraint).map((element) => `ADD ${element}`),
       ),
     ];
+  }
+
+  /** A computed column that is made again stays virtual if it was. */
+  private define(table: Table, column: Column, live: LiveTable | undefined): string {
+    const definition = this.definitions.columnDefinition(table, column);
+    const virtual = live?.columns.some((each) => each.name === column.name && each.virtual);
+    return virtual ? definition.replace(/\) STORED$/, ') VIRTUAL') : definition;
   }
 
   /** MODIFY forgets whatever it is not told again. */
@@ -177,7 +184,7 @@ export class MysqlEditor extends BaseEditor<MysqlSchema> {
     const check = live?.checks.find(({ name }) => name === column.name);
     const keepsCheck = check && !dropped.some(({ kind, name }) => kind === 'check' && name === check.name);
     return [
-      this.definitions.columnDefinition(table, kept),
+      this.define(table, kept, live),
       column.type.kind === 'datetime' ? options : options?.replace(/^on update \S+/i, ''),
       keepsCheck && `CHECK (${this.spelling.rowExpression(check.predicate, table)})`,
     ]

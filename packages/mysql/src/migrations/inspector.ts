@@ -1,6 +1,7 @@
 import {
   LiveCatalog,
   selectRows,
+  type Additions,
   type Column,
   type InspectionScope,
   type LiveColumn,
@@ -14,6 +15,7 @@ import {
 import { columnType } from '../column-types';
 import type { Server } from '../server';
 import { mysqlWire } from '../wire';
+import { additionsTo } from './additions';
 import { readCatalog, type CatalogRows } from './catalog-rows';
 import { canonicalType, quoted } from './live-types';
 import { TableReader } from './table-reader';
@@ -49,6 +51,10 @@ export class MysqlInspector implements SchemaInspector {
       }
     }
     return catalog.finish();
+  }
+
+  additions(table: Table): Additions {
+    return additionsTo(table, this.spelling);
   }
 
   liveName(table: TableName, { defaultSchema }: LiveSchema): TableName {

@@ -77,6 +77,7 @@ export class TableReader {
       liveType,
       ...(/auto_increment/.test(extra) && { identity: true }),
       ...(computedSql !== undefined && { computedSql }),
+      ...(/VIRTUAL/.test(extra) && { virtual: true }),
       ...(fallback !== undefined && this.catalog.defaultOf(fallback, constantIn(fallback), type)),
       ...(collation !== null && { collation }),
       ...(options.length > 0 && { options: options.join(' ') }),

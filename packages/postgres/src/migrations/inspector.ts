@@ -1,6 +1,7 @@
 import {
   LiveCatalog,
   selectRows,
+  type Additions,
   type Column,
   type InspectionScope,
   type LiveColumn,
@@ -15,6 +16,7 @@ import {
 import { formatArray } from '../array-text';
 import { columnType } from '../column-types';
 import { postgresWire } from '../wire';
+import { additionsTo } from './additions';
 import * as queries from './catalog-queries';
 import { constantIn, shortName, valueTypeOf } from './live-types';
 
@@ -119,6 +121,10 @@ export class PostgresInspector implements SchemaInspector {
       catalog.leave('trigger', owner, name, 'is a trigger'),
     );
     return catalog.finish();
+  }
+
+  additions(table: Table): Additions {
+    return additionsTo(table, this.spelling);
   }
 
   liveName({ name, schema }: TableName, { defaultSchema }: LiveSchema): TableName {

@@ -2,7 +2,7 @@ import type { Changed, Column, Constraint, SqlSpelling, TableChange } from '@key
 import { foldName } from '../schema';
 import { usesAny } from './column-uses';
 import { sameNames } from './table-reader';
-import { allClauses, type Clause, type ColumnText, type TableText } from './table-text';
+import { allClauses, isVirtual, type Clause, type ColumnText, type TableText } from './table-text';
 import { plainWords, sameName, tokenize } from './tokens';
 
 /** The columns that go for good, unlike a computed one that is made again. */
@@ -43,6 +43,16 @@ function alterColumn(live: ColumnText, { before, after }: Changed<ColumnText>): 
       clauses = [...clauses.filter((each) => each.kind !== kind), ...current];
   }
   return { ...live, type: before.type === after.type ? live.type : after.type, clauses };
+}
+
+/** A computed column that is made again stays virtual if it was. */
+function addedColumn(live: TableText, column: ColumnText): ColumnText {
+  const old = live.columns.find(({ name }) => sameName(name, column.name));
+  if (!old?.clauses.some(isVirtual)) return column;
+  const clauses = column.clauses.map((clause) =>
+    clause.kind === 'computed' ? { ...clause, text: clause.text.replace(/STORED$/, 'VIRTUAL') } : clause,
+  );
+  return { ...column, clauses };
 }
 
 /**
@@ -107,7 +117,10 @@ export function editTable(
     constraint.kind === 'primaryKey' ? [] : (clauseOf(ours.after, constraint) ?? []),
   );
   return {
-    columns: [...kept, ...change.addedColumns.map(({ name }) => columnOf(ours.after, name))],
+    columns: [
+      ...kept,
+      ...change.addedColumns.map(({ name }) => addedColumn(live, columnOf(ours.after, name))),
+    ],
     constraints: [...newKey(ours.after.constraints), ...edit(live.constraints), ...added],
     options: live.options,
   };

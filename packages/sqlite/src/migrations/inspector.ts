@@ -1,6 +1,7 @@
 import {
   LiveCatalog,
   selectRows,
+  type Additions,
   type Column,
   type InspectionScope,
   type LiveColumn,
@@ -13,6 +14,7 @@ import {
 } from '@keyweave/core/driver';
 import { isWholeKey, storedName } from '../key-source';
 import { sqliteWire } from '../wire';
+import { additionsTo } from './additions';
 import { storesAlike } from './live-types';
 import { TableReader } from './table-reader';
 import { sameName } from './tokens';
@@ -55,6 +57,10 @@ export class SqliteInspector implements SchemaInspector {
       } else await new TableReader(session, catalog, catalog.add({ name }, type), sql).read();
     }
     return catalog.finish();
+  }
+
+  additions(table: Table): Additions {
+    return additionsTo(table, this.spelling);
   }
 
   liveName(table: TableName, { tables }: LiveSchema): TableName {

@@ -7,7 +7,7 @@ import {
   type TableDraft,
 } from '@keyweave/core/driver';
 import { constantIn, valueTypeOf } from './live-types';
-import { allClauses, parseTable, type Clause, type TableText } from './table-text';
+import { allClauses, isVirtual, parseTable, type Clause, type TableText } from './table-text';
 import { keywordOf, sameName, textOf, tokenize } from './tokens';
 
 interface ColumnRow {
@@ -102,6 +102,7 @@ export class TableReader {
       liveType,
       ...(identity && { identity }),
       ...(computed && { computedSql: computed.expression }),
+      ...(computed && isVirtual(computed) && { virtual: true }),
       ...(fallback !== undefined && this.catalog.defaultOf(fallback, constantIn(fallback), type)),
     });
   }

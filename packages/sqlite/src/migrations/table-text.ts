@@ -115,6 +115,10 @@ export function allClauses({ columns, constraints }: TableText): Clause[] {
   return [...columns.flatMap(({ clauses }) => clauses), ...constraints];
 }
 
+export function isVirtual({ kind, text }: Clause): boolean {
+  return kind === 'computed' && !/STORED$/i.test(text);
+}
+
 export function printTable(quotedName: string, { columns, constraints, options }: TableText): string {
   const elements = [
     ...columns.map(({ label, type, clauses }) =>

@@ -173,7 +173,7 @@ testOn('sqlite', 'mariadb')('a virtual column stays so when a column that it rea
   const { at, bare } = await createWorkshop();
   const [key, definition] = byFamily({
     sqlite: ['INTEGER PRIMARY KEY', `SELECT sql FROM sqlite_schema WHERE name = 'payments'`],
-    postgres: [],
+    postgres: ['', ''],
     mysql: ['INT AUTO_INCREMENT PRIMARY KEY', 'SHOW CREATE TABLE payments'],
   });
   await bare.execute(`CREATE TABLE payments (id ${key}, amount INT NOT NULL, twice INT AS (amount * 2) VIRTUAL);

@@ -40,6 +40,8 @@ export function reportFailure(thrown: unknown, output: Output, debug: boolean): 
   } else {
     output.note(`error: ${error.message}`);
     if (!expected && !debug) output.note('Run again with --debug to see where this came from.');
+    else if (!debug && error.message.includes("this error's cause"))
+      output.note('Run again with --debug to see the cause.');
   }
   if (debug) output.note(traceOf(error));
   return error instanceof CliError ? error.exitCode : ExitCode.failed;

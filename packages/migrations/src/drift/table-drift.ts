@@ -76,6 +76,16 @@ export class TableDrift {
     if (!(await unlessRefused(inspector.sameType(session, column, live)))) {
       found.push(`is ${live.liveType}, where the model has ${describeType(column.type)}`);
     }
+    // No migration alters a type of the database's own, so a value may be allowed by the model alone.
+    const allowed = column.type.dbType === undefined ? undefined : live.type.values;
+    const wanted = findColumn(this.context.declared, column.name)?.type.values;
+    const lacking = allowed && wanted?.filter((value) => !allowed.includes(String(value)));
+    if (lacking?.length) {
+      found.push(
+        `has the type ${live.liveType}, which lacks the model's ${lacking.map((value) => `'${value}'`).join(', ')}. ` +
+          'List every value in its dbType, or extend a named type with an SQL step: ALTER TYPE ... ADD VALUE',
+      );
+    }
     if ((column.computedSql ?? live.computedSql) !== undefined) {
       const same = await this.sameSql(column.computedSql, live.computedSql, live);
       return same ? found : [...found, 'is not computed as in the model'];

@@ -18,7 +18,7 @@ function post(fields: Record<string, unknown> = {}) {
 
 test('a migration reads as a person would write it', async () => {
   const { at } = await createWorkshop();
-  await at([post()]).migrator.add('first');
+  const first = await at([post()]).migrator.add('first');
   const added = await at([post({ views: 0 })]).migrator.add('count the views!');
   expect(added).toMatchObject({
     id: expect.stringMatching(/^\d{14}_count_the_views$/),
@@ -28,6 +28,7 @@ test('a migration reads as a person would write it', async () => {
     .toBe(`import type { MigrationBuilder } from '@keyweave/migrations';
 
 export const format = 1;
+export const follows = ['${first!.id}'];
 
 export function up(m: MigrationBuilder): void {
   m.addColumn('posts', { name: 'views', type: 'int' }, { fill: 0 });

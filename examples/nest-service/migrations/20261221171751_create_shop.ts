@@ -1,6 +1,7 @@
 import type { MigrationBuilder } from '@keyweave/migrations';
 
 export const format = 1;
+export const follows: string[] = [];
 
 export function up(m: MigrationBuilder): void {
   m.createTable('customers', {

@@ -3,13 +3,15 @@ import { tableKey, type TableModel, type TableName } from '@keyweave/core/driver
 import { connectionsOf, modelOf, type DatabaseConnections, type Model } from '@keyweave/core/internal';
 import { diff, type Diff } from './diff/diff';
 import { readRenames } from './diff/renames';
+import { reverseCalls } from './diff/reverse';
 import { findDrift } from './drift/drift';
 import type { Drift } from './drift/table-drift';
 import { DataLossError } from './errors';
 import { MigrationDirectory } from './files/directory';
 import { printMigration } from './files/print-code';
+import { branchEnds, refuseConflicts } from './operations/branches';
 import { describeCall } from './operations/describe';
-import { recordMigration, type Direction, type RecordedMigration } from './operations/record';
+import { checksumOf, recordMigration, type Direction, type RecordedMigration } from './operations/record';
 import {
   checkOptions,
   invalidOptions,
@@ -26,8 +28,10 @@ import { MigrationSet, refusePartial } from './running/migration-set';
 import { Runner } from './running/runner';
 import { printScript } from './running/script';
 import { compareText } from './schema/plain-data';
+import { journalEntry, NO_SNAPSHOT, type SavedSnapshot } from './snapshot/journal';
 import { reconcile } from './snapshot/reconcile';
 import { takeSnapshot, type Snapshot } from './snapshot/snapshot';
+import { adoptColumns, refuseBlindMove } from './snapshot/strangers';
 
 /** The migration that `add` wrote. */
 export interface AddedMigration {
@@ -86,7 +90,8 @@ export class Migrator {
     const directory = this.#directory;
     if (!directory) throw invalidOptions('add writes files, so its Migrator needs a directory.');
     const id = directory.nextId(name);
-    const { before, after, change } = this.#compare(renames);
+    const migrations = this.#loadAgreeing();
+    const { before, after, change } = this.#compare(migrations, renames);
     const accepted: readonly unknown[] = Array.isArray(allowDataLoss) ? allowDataLoss : [];
     const refused =
       allowDataLoss === true ? [] : change.losses.filter(({ subject }) => !accepted.includes(subject));
@@ -96,21 +101,24 @@ export class Migrator {
       );
       throw new DataLossError(refused, likely);
     }
-    const path =
-      change.calls.length > 0 || empty
-        ? directory.writeMigration(
-            id,
-            printMigration(change.calls, diff(after, before, change.wayBack).calls),
-          )
-        : undefined;
-    // A class may have been renamed, or a merge may have brought a migration, with no new one needed.
-    directory.bringUpToDate(after);
-    return path === undefined ? null : { id, path, changes: change.calls.map(describeCall) };
+    const { calls, losses, wayBack } = change;
+    if (calls.length + losses.length === 0 && !empty) {
+      // A class may have been renamed, or a merge may have brought a migration, with no new one needed.
+      directory.bringUpToDate({ ...after, journal: before.journal });
+      return null;
+    }
+    const code = printMigration(branchEnds(migrations.all), calls, reverseCalls(before, after, wayBack));
+    const path = directory.writeMigration(id, code);
+    const entry = journalEntry({ id, checksum: checksumOf(calls) }, before, after);
+    directory.bringUpToDate({ ...after, journal: [...before.journal, entry] });
+    return { id, path, changes: calls.map(describeCall) };
   }
 
   /** The changes of the model that no migration records yet. It needs no database. */
   async changes(): Promise<string[]> {
-    return this.#compare().change.calls.map(describeCall);
+    const { calls, losses } = this.#compare(this.#loadAgreeing()).change;
+    // A reference with no constraint changes its meaning without any step.
+    return calls.length > 0 ? calls.map(describeCall) : losses.map(({ message }) => message);
   }
 
   /** Applies the pending migrations, and resolves to the ids of those that this call applied. */
@@ -122,7 +130,7 @@ export class Migrator {
         `There is no folder ${this.#directory.path}. Check the path, or add a first migration.`,
       );
     }
-    return this.#runner(this.#load()).up(to, { interrupted });
+    return this.#runner(this.#loadAgreeing()).up(to, { interrupted });
   }
 
   /** Reverts the migrations that were applied last, and resolves to their ids. */
@@ -190,6 +198,7 @@ export class Migrator {
       direction: Direction,
     ): Plan => planMigration(runner.writer, migrations.schemaAfter(after), migration, direction);
     const coming = wanted.filter((migration) => !applied.includes(migration));
+    if (coming.length > 0) refuseConflicts(migrations.all);
     const going = pending ? [] : applied.slice(wanted.length).reverse();
     const plans = [
       ...coming.map((migration, index) => plan([...applied, ...coming.slice(0, index)], migration, 'up')),
@@ -212,11 +221,24 @@ export class Migrator {
     return this.#connections.withSession((session) => findDrift(session, writer, model, former));
   }
 
-  #compare(renames: AddOptions['renames'] = {}): { before: Snapshot; after: Snapshot; change: Diff } {
-    const migrations = this.#load();
-    const before = reconcile(this.#directory?.readSnapshot(), migrations.schemaAfter(migrations.all));
+  #compare(
+    migrations: MigrationSet,
+    renames: AddOptions['renames'] = {},
+  ): { before: SavedSnapshot; after: Snapshot; change: Diff } {
+    const saved = this.#directory?.readSnapshot() ?? NO_SNAPSHOT;
     const after = takeSnapshot(this.#model);
-    return { before, after, change: diff(before, after, readRenames(renames, before, after)) };
+    const known = reconcile(saved, migrations.all, migrations.schemaAfter(migrations.all), after);
+    const before = { ...known, layouts: adoptColumns(known, saved, after) };
+    const change = diff(before, after, readRenames(renames, before, after));
+    refuseBlindMove(change.vacated, known, saved);
+    return { before, after, change };
+  }
+
+  /** `down` and `status` do without this check, since they are the way out of a conflict. */
+  #loadAgreeing(): MigrationSet {
+    const migrations = this.#load();
+    refuseConflicts(migrations.all);
+    return migrations;
   }
 
   #load(): MigrationSet {

@@ -1,10 +1,10 @@
 import { sameTable, type Changed } from '@keyweave/core/driver';
 import { sameData } from '../schema/plain-data';
 import { columnId, findColumn, findTable, requireTable } from '../schema/tables';
-import { isConvertible } from '../schema/type-changes';
+import { emptyValue, isConvertible } from '../schema/type-changes';
 import type { Part, Snapshot } from '../snapshot/snapshot';
 import { fillFor } from './fills';
-import { staysPut, type ClassChange, type Spot } from './links';
+import { becomesRequired, staysPut, type ClassChange, type Spot } from './links';
 import { partIn } from './pair-classes';
 
 /** What has to happen to the rows of one class. */
@@ -23,6 +23,11 @@ export interface ClassMove extends ClassChange {
   /** Old places that stay for other classes. */
   readonly cleared: readonly Spot[];
 }
+
+const IDLE = {
+  ...{ links: [], removed: [], added: [], carried: [], abandoned: [] },
+  ...{ inserted: [], marked: [], deleted: [], cleared: [] },
+} as const;
 
 export function hasWork({ carried, filled, inserted, marked, deleted }: ClassMove): boolean {
   return [carried, filled, inserted, marked, deleted].some((list) => list.length > 0);
@@ -68,6 +73,20 @@ function sortLinks(
     }
   }
   return { carried, abandoned, added };
+}
+
+/** No constraint sees inside JSON, so a property that becomes required there is filled, before anything moves. */
+export function requiredFills(moves: readonly ClassMove[]): ClassMove[] {
+  return moves.map(({ before: layout, links, abandoned }) => ({
+    ...IDLE,
+    before: layout,
+    after: layout,
+    keyOrder: layout.key.map((_, index) => index),
+    filled: links
+      .filter((link) => link.after.cell.json && becomesRequired(link) && !abandoned.includes(link.before))
+      .filter((link) => link.before.column.computedSql === undefined)
+      .map(({ before: spot }) => ({ spot, value: emptyValue(spot.type) })),
+  }));
 }
 
 export function planMoves(before: Snapshot, after: Snapshot, classes: readonly ClassChange[]): ClassMove[] {

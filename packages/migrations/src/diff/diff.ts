@@ -1,17 +1,18 @@
-import { sameTable, type Table } from '@keyweave/core/driver';
+import { sameTable, type Table, type TableName } from '@keyweave/core/driver';
 import type { DataLoss, LikelyRename } from '../errors';
 import type { Call } from '../operations/migration';
 import { findColumn, findTable, nameOf } from '../schema/tables';
 import { isConvertible } from '../schema/type-changes';
 import type { Snapshot } from '../snapshot/snapshot';
-import { planMoves } from './class-moves';
+import { planMoves, requiredFills } from './class-moves';
 import { Halfway } from './halfway';
-import { inferColumnRenames, inferTableRenames } from './infer-renames';
+import { inferColumnRenames, inferTableRenames, reusedColumns } from './infer-renames';
+import { jsonNotes } from './json-notes';
 import { likelyRenames } from './likely-renames';
-import { compareClasses, type ClassChange } from './links';
+import { compareClasses, type ClassChange, type IsStated } from './links';
 import { Losses } from './losses';
 import { numberingCalls } from './numbering';
-import { pairClasses } from './pair-classes';
+import { pairClasses, partIn } from './pair-classes';
 import { Renamer } from './renamer';
 import type { Renames } from './renames';
 import { rowCalls } from './row-calls';
@@ -23,6 +24,8 @@ export interface Diff {
   readonly likelyRenames: readonly LikelyRename[];
   /** All that was renamed, stated or not, the other way round. */
   readonly wayBack: Renames;
+  /** The tables that the rows of a class leave, by their old names. */
+  readonly vacated: readonly TableName[];
 }
 
 function survivors({ snapshot }: Renamer, after: Snapshot): [old: Table, current: Table][] {
@@ -42,14 +45,28 @@ function alignNames(renamer: Renamer, after: Snapshot, stated: Renames): ClassCh
   }
   renamer.renameTables(stated.tables);
   const pairs = pairClasses(renamer.snapshot.layouts, after.layouts, stated.classes);
-  const compare = (): ClassChange[] => compareClasses(renamer.snapshot, after, pairs, stated);
+  const isStated: IsStated = (table, column) =>
+    stated.columns.some(
+      (each) =>
+        sameTable(each.table, renamer.originalTable(table)) &&
+        each.before === renamer.originalColumn(table, column),
+    );
+  const compare = (): ClassChange[] => compareClasses(renamer.snapshot, after, pairs, stated, isStated);
   renamer.renameTables(inferTableRenames(renamer.snapshot, after, compare()));
   const classes = compare();
   for (const [old, current] of survivors(renamer, after)) {
-    renamer.renameColumns(old, inferColumnRenames(old, current, classes));
-    for (const { name, type } of old.columns) {
+    const renames = inferColumnRenames(old, current, classes, isStated);
+    const isRenamed = (name: string): boolean =>
+      renames.some((each) => [each.before, each.after].includes(name));
+    const reused = reusedColumns(old, classes);
+    renamer.renameColumns(old, renames);
+    for (const { name, type } of old.columns.filter((column) => !isRenamed(column.name))) {
       const next = findColumn(current, name);
-      if (next && next.computedSql === undefined && !isConvertible(type, next.type))
+      if (
+        next &&
+        next.computedSql === undefined &&
+        (reused.includes(name) || !isConvertible(type, next.type))
+      )
         renamer.setAside(old, name);
     }
   }
@@ -92,11 +109,21 @@ export function diff(original: Snapshot, after: Snapshot, stated: Renames): Diff
     rows.length === 0
       ? schemaCalls(before, after)
       : [...schemaCalls(before, halfway), ...rows, ...schemaCalls(halfway, after)];
-  const losses = new Losses(renamer, after, moves).find();
+  const losses = new Losses(renamer, after, moves, stated).find();
   return {
-    calls: [...renamer.calls, ...changes],
+    calls: [
+      ...renamer.calls,
+      ...rowCalls(requiredFills(moves), before, before),
+      ...changes,
+      ...jsonNotes(moves, before, after),
+    ],
     losses: losses.map(({ kind, subject, message }) => ({ kind, subject, message })),
     likelyRenames: likelyRenames(losses, before, after, moves),
     wayBack: wayBackOf(renamer, after, classes),
+    vacated: moves.flatMap(({ before: old, after: current }) =>
+      old.parts.flatMap(({ table, row }) =>
+        current && row !== 'guest' && !partIn(current, table) ? renamer.originalTable(table) : [],
+      ),
+    ),
   };
 }

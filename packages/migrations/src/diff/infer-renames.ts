@@ -2,7 +2,7 @@ import { sameTable, type Changed, type Table, type TableName } from '@keyweave/c
 import { findColumn, findTable, nameOf } from '../schema/tables';
 import { isConvertible } from '../schema/type-changes';
 import type { Snapshot } from '../snapshot/snapshot';
-import type { ClassChange } from './links';
+import type { ClassChange, IsStated, Spot } from './links';
 import { pairUniquely, partIn } from './pair-classes';
 
 /** A table that went and one that came are one when exactly the same classes keep the same things in them. */
@@ -45,7 +45,18 @@ function destinations(
       return [from.cell.column, stays ? to.cell.column : undefined];
     });
   if (!current) return found;
-  keyOrder?.forEach((place, index) => found.push([old.key[place], current.key[index]]));
+  // A property may enter or leave the key, and the key's columns then do not tell what it was.
+  const crossings = [
+    ...current.cells.flatMap(({ property, column, json }): [string, string][] =>
+      !json && before.key.includes(property) ? [[old.key[before.key.indexOf(property)], column]] : [],
+    ),
+    ...old.cells.flatMap(({ property, column, json }): [string, string][] =>
+      !json && after!.key.includes(property) ? [[column, current.key[after!.key.indexOf(property)]]] : [],
+    ),
+  ];
+  found.push(...crossings);
+  if (crossings.length === 0)
+    keyOrder?.forEach((place, index) => found.push([old.key[place], current.key[index]]));
   const unmapped = [old, current].every(
     ({ cells, discriminator }) => !cells.some(({ column }) => column === discriminator?.column),
   );
@@ -54,22 +65,44 @@ function destinations(
   return found;
 }
 
-/** A column is renamed when every property that it held is now in one new column. */
+/**
+ * A column is renamed when every property that it held is now in one other column, and that one is new or
+ * given up by all that it held.
+ */
 export function inferColumnRenames(
   old: Table,
   current: Table,
   classes: readonly ClassChange[],
+  isStated: IsStated,
 ): Changed<string>[] {
-  const gone = old.columns.filter(({ name }) => !findColumn(current, name));
-  const all = gone.length === 0 ? [] : classes.flatMap((change) => destinations(old, change));
-  const renames: Changed<string>[] = [];
-  for (const { name, type } of gone) {
+  const all = classes.flatMap((change) => destinations(old, change));
+  let renames: Changed<string>[] = [];
+  for (const { name, type } of old.columns) {
+    if (findColumn(current, name) && isStated(old, name)) continue;
     const [to, ...others] = new Set(all.filter(([from]) => from === name).map(([, each]) => each));
-    const target =
-      to === undefined || others.length > 0 || findColumn(old, to) ? undefined : findColumn(current, to);
+    const target = to === undefined || to === name || others.length > 0 ? undefined : findColumn(current, to);
     if (target && isConvertible(type, target.type) && !renames.some(({ after }) => after === to)) {
       renames.push({ before: name, after: target.name });
     }
   }
+  const isFree = (name: string): boolean =>
+    !findColumn(old, name) || renames.some(({ before }) => before === name);
+  // Leaving out one rename may block the one that waited for its name.
+  while (!renames.every(({ after }) => isFree(after))) renames = renames.filter(({ after }) => isFree(after));
   return renames;
+}
+
+/** The columns whose values all move out, and whose name passes to a new property, which must not get them. */
+export function reusedColumns(table: Table, classes: readonly ClassChange[]): string[] {
+  const columnsOf = (spots: readonly Spot[]): string[] =>
+    spots.flatMap(({ part, cell }) => (sameTable(part.table, table) && !cell.json ? cell.column : []));
+  const links = classes.flatMap((change) => change.links);
+  const leaving = columnsOf(links.map(({ before }) => before));
+  const needed = columnsOf([
+    ...links.map(({ after }) => after),
+    ...classes.flatMap(({ removed }) => removed),
+  ]);
+  return columnsOf(classes.flatMap(({ added }) => added)).filter(
+    (column) => leaving.includes(column) && !needed.includes(column),
+  );
 }

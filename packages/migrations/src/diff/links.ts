@@ -1,4 +1,4 @@
-import { sameTable, type Changed, type Column, type ValueType } from '@keyweave/core/driver';
+import { sameTable, type Changed, type Column, type TableName, type ValueType } from '@keyweave/core/driver';
 import { requireColumn, requireTable } from '../schema/tables';
 import type { Cell, Layout, Part, Snapshot } from '../snapshot/snapshot';
 import { pairUniquely, partIn } from './pair-classes';
@@ -24,6 +24,9 @@ export interface ClassChange {
   readonly keyOrder?: readonly number[];
 }
 
+/** Whether `renames` says what becomes of a column of the old snapshot. That outranks any property's name. */
+export type IsStated = (table: TableName, column: string) => boolean;
+
 export function spotsOf(snapshot: Snapshot, layout: Layout | undefined): Spot[] {
   return (layout?.parts ?? []).flatMap((part) =>
     part.cells.map((cell) => {
@@ -37,6 +40,12 @@ export function sharesColumn(left: Spot, right: Spot): boolean {
   return sameTable(left.part.table, right.part.table) && left.cell.column === right.cell.column;
 }
 
+/** Whether a property that some entities may lack is one that all must have. */
+export function becomesRequired({ before, after }: Changed<Spot>): boolean {
+  const mayBeNull = !before.cell.required && (before.column.nullable || before.part.row === 'optional');
+  return mayBeNull && after.cell.required && after.column.computedSql === undefined;
+}
+
 export function staysPut({ before, after }: Changed<Spot>): boolean {
   return sharesColumn(before, after) && before.cell.json?.key === after.cell.json?.key;
 }
@@ -45,6 +54,7 @@ function keyOrderOf(
   before: Layout,
   after: Layout,
   renamed: ReadonlyMap<string, string>,
+  isStated: IsStated,
 ): number[] | undefined {
   if (before.key.length !== after.key.length) return undefined;
   const [shared] = after.parts.filter(({ table }) => partIn(before, table));
@@ -52,7 +62,9 @@ function keyOrderOf(
   const names = before.key.map((property) => renamed.get(property) ?? property);
   const byProperty = after.key.map((property) => names.indexOf(property));
   const byName = after.parts[0].key.map((name) => before.parts[0].key.indexOf(name));
-  return [byColumn, byProperty, byName].find((order) => order && !order.includes(-1));
+  const stated = before.parts.some(({ table, key }) => key.some((column) => isStated(table, column)));
+  const orders = stated ? [byColumn, byProperty, byName] : [byProperty, byColumn, byName];
+  return orders.find((order) => order && !order.includes(-1));
 }
 
 export function compareClasses(
@@ -60,17 +72,22 @@ export function compareClasses(
   after: Snapshot,
   pairs: ReadonlyMap<string, string>,
   renames: Renames,
+  isStated: IsStated,
 ): ClassChange[] {
   const current = new Map(after.layouts.map((layout) => [layout.name, layout]));
   return before.layouts.map((old) => {
     const layout = current.get(pairs.get(old.name) ?? '');
     const stated = renames.properties.filter(({ owner }) => owner === old.name);
     const renamed = new Map(stated.map((each) => [each.before, each.after]));
-    // A value stays in a place that its class still maps, whatever the property is called now.
+    // A value follows its property's name. Failing that, it stays in a place that its class still maps.
     const rules: ((left: Spot, right: Spot) => boolean)[] = [
       (left, right): boolean => renamed.get(left.cell.property) === right.cell.property,
-      (left, right): boolean => staysPut({ before: left, after: right }),
+      (left, right): boolean =>
+        !left.cell.json &&
+        isStated(left.part.table, left.cell.column) &&
+        staysPut({ before: left, after: right }),
       (left, right): boolean => left.cell.property === right.cell.property,
+      (left, right): boolean => staysPut({ before: left, after: right }),
       (left, right): boolean => left.cell.column === right.cell.column && !left.cell.json && !right.cell.json,
     ];
     const links: Changed<Spot>[] = [];
@@ -87,7 +104,7 @@ export function compareClasses(
       links,
       removed,
       added,
-      keyOrder: layout && keyOrderOf(old, layout, renamed),
+      keyOrder: layout && keyOrderOf(old, layout, renamed, isStated),
     };
   });
 }

@@ -9,11 +9,14 @@ import {
 import type { DataLoss } from '../errors';
 import { describeColumn, findColumn, findTable } from '../schema/tables';
 import { describeType, isConvertible, isNarrowing } from '../schema/type-changes';
-import type { Snapshot } from '../snapshot/snapshot';
+import type { Layout, Snapshot } from '../snapshot/snapshot';
 import type { ClassMove } from './class-moves';
-import type { Spot } from './links';
+import { compareDocuments } from './documents';
+import { becomesRequired, staysPut, type Spot } from './links';
 import { partIn } from './pair-classes';
 import type { Renamer } from './renamer';
+import type { Renames } from './renames';
+import { findRepointed } from './repointed';
 
 /** A loss, with the thing itself under its present name. */
 export interface FoundLoss extends DataLoss {
@@ -31,6 +34,7 @@ export class Losses {
     private readonly renamer: Renamer,
     private readonly after: Snapshot,
     private readonly moves: readonly ClassMove[],
+    private readonly stated: Renames,
   ) {}
 
   find(): FoundLoss[] {
@@ -42,8 +46,12 @@ export class Losses {
         const message = `The class ${name} is gone, so its rows in ${this.tableName(homes[0].table)} would be deleted. If it still exists, list it among the entities.`;
         this.report({ kind: 'rows', subject: name, message, move });
       }
-      if (move.after) this.checkProperties(move);
+      if (!move.after) continue;
+      this.checkHeir(move.before, move.after);
+      this.checkProperties(move);
+      this.checkDocuments(move);
     }
+    this.checkReferences();
     return [...this.found.values()];
   }
 
@@ -78,9 +86,11 @@ export class Losses {
     }
     this.checkType(subject, old.type, current.type);
     // Where classes map the column, their properties tell.
-    const mapped = users.some(({ links, added }) =>
-      [...links.map(({ after }) => after), ...added].some((spot) => isAt(spot, table, old)),
-    );
+    const mapped =
+      users.some(({ before }) => partIn(before, table)!.cells.some(({ column }) => column === old.name)) &&
+      users.some(({ links, added }) =>
+        [...links.map(({ after }) => after), ...added].some((spot) => isAt(spot, table, old)),
+      );
     if (old.nullable && !current.nullable && !mapped) this.reportRequired(subject);
   }
 
@@ -88,16 +98,49 @@ export class Losses {
     const subjectOf = ({ part, cell }: Spot): string =>
       cell.json ? `${move.before.name}.${cell.property}` : this.columnName(part.table, cell.column);
     for (const { before, after } of move.carried) this.checkType(subjectOf(before), before.type, after.type);
-    for (const { before, after } of move.links) {
-      const mayBeNull = !before.cell.required && (before.column.nullable || before.part.row === 'optional');
-      if (mayBeNull && after.cell.required && after.column.computedSql === undefined)
-        this.reportRequired(subjectOf(before));
-    }
+    for (const { before } of move.links.filter(becomesRequired)) this.reportRequired(subjectOf(before));
     for (const spot of move.abandoned) {
-      if (!spot.cell.json && (!move.deleted.includes(spot.part) || spot.column.computedSql !== undefined))
-        continue;
+      const overwritten = move.carried.some(({ after }) => staysPut({ before: spot, after }));
+      const gone = overwritten || move.deleted.includes(spot.part);
+      if (!spot.cell.json && (!gone || spot.column.computedSql !== undefined)) continue;
       const message = `The values of ${move.before.name}.${spot.cell.property} would have no place any more.`;
       this.report({ kind: 'column', subject: subjectOf(spot), message, move, spot });
+    }
+  }
+
+  /** Rows stay in their tables when another class takes those over. If the old class lives on, that is a guess. */
+  private checkHeir({ name, parts: [{ table }] }: Layout, heir: Layout): void {
+    const namesake = this.after.layouts.find((layout) => layout.name === name);
+    if (!namesake || namesake === heir || this.stated.classes.some(({ before }) => before === name)) return;
+    if (this.stated.tables.some(({ after }) => sameTable(after, table))) return;
+    const message =
+      `The rows of ${name} would stay in ${this.tableName(table)}, and become rows of ${heir.name}. To take them ` +
+      `along, state the rename of ${this.tableName(table)} to ${describeTable(namesake.parts[0].table)}.`;
+    this.report({ kind: 'rows', subject: name, message });
+  }
+
+  private checkDocuments({ before: { name }, links }: ClassMove): void {
+    for (const { before, after } of links) {
+      for (const { path, problem, key } of compareDocuments(before.cell.document, after.cell.document)) {
+        const subject = [name, before.cell.property, ...path.map((member) => member.name)].join('.');
+        const keep =
+          key === undefined ? '' : `keep its stored key with @Column({ name: ${JSON.stringify(key)} }), or `;
+        const message =
+          `${subject} ${problem}. To keep the values, ${keep}accept this and rewrite the JSON in ` +
+          `${describeColumn(after.part.table, after.cell.column)} with an SQL step in the migration.`;
+        this.report({ kind: key === undefined ? 'narrowing' : 'column', subject, message });
+      }
+    }
+  }
+
+  private checkReferences(): void {
+    const { renamer, after, moves } = this;
+    for (const { table, column, holder, from, to } of findRepointed(renamer.snapshot, after, moves)) {
+      const message =
+        `${holder} holds values of ${from}, which would be taken for values of ${to} and so point at other ` +
+        'rows. Keep the old target with principalKey, or add the new reference beside the old one, set it with ' +
+        'an SQL step, and then remove the old one.';
+      this.report({ kind: 'column', subject: this.columnName(table, column), message });
     }
   }
 

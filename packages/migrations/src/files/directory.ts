@@ -4,7 +4,7 @@ import { MigrationError } from '@keyweave/core';
 import type { Migration } from '../operations/migration';
 import { recordMigration, within, type RecordedMigration } from '../operations/record';
 import { compareText, sameData } from '../schema/plain-data';
-import type { Snapshot } from '../snapshot/snapshot';
+import type { SavedSnapshot } from '../snapshot/journal';
 import { parseSnapshot, printSnapshot } from '../snapshot/snapshot-format';
 import { loadModule } from './load-module';
 import { printIndex } from './print-code';
@@ -41,7 +41,7 @@ export class MigrationDirectory {
     );
   }
 
-  readSnapshot(): Snapshot | undefined {
+  readSnapshot(): SavedSnapshot | undefined {
     const text = readIfPresent(this.snapshotPath);
     return text === undefined ? undefined : parseSnapshot(text, this.snapshotPath);
   }
@@ -66,7 +66,7 @@ export class MigrationDirectory {
   }
 
   /** Leaves alone a file that differs only by what a formatter does. */
-  bringUpToDate(snapshot: Snapshot): void {
+  bringUpToDate(snapshot: SavedSnapshot): void {
     const ids = [...this.files().keys()];
     if (ids.length === 0) return;
     if (!sameData(this.readSnapshot(), snapshot)) writeTextFile(this.snapshotPath, printSnapshot(snapshot));

@@ -16,10 +16,20 @@ function printFunction(name: string, calls: readonly Call[], hint: string): stri
   return `export function ${name}(m: MigrationBuilder): void {\n${body}}\n`;
 }
 
-export function printMigration(up: readonly Call[], down: readonly Call[]): string {
+function printFollows(ids: readonly string[]): string {
+  // Some compiler settings refuse an empty list with no type.
+  const start = `export const follows${ids.length > 0 ? '' : ': string[]'} = `;
+  return `${start}${printValue(ids, CODE_STYLE, '', start.length + 1)};\n`;
+}
+
+export function printMigration(
+  follows: readonly string[],
+  up: readonly Call[],
+  down: readonly Call[],
+): string {
   return [
     "import type { MigrationBuilder } from '@keyweave/migrations';\n",
-    `export const format = ${MIGRATION_FORMAT};\n`,
+    `export const format = ${MIGRATION_FORMAT};\n${printFollows(follows)}`,
     printFunction('up', up, 'Add steps here, such as m.insert(table, rows) or m.sql(statement).'),
     printFunction('down', down, 'Undo them here, or remove this function if they cannot be undone.'),
   ].join('\n');

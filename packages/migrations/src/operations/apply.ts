@@ -7,7 +7,7 @@ import {
   type TableModel,
   type TableName,
 } from '@keyweave/core/driver';
-import { readText } from '../definitions/arguments';
+import { readNames, readText } from '../definitions/arguments';
 import type { TableReference } from '../definitions/definitions';
 import {
   readCheck,
@@ -154,6 +154,10 @@ export function applyCall(schema: TableModel, call: Call): TableModel {
       const gone = requireSequence(schema, readTableName(call[1]));
       return { ...schema, sequences: schema.sequences.filter((sequence) => !sameTable(sequence, gone)) };
     }
+    case 'noteJson':
+      requireColumn(tableOf(call[1]), call[2]);
+      readNames(call[3], 'The keys of noteJson');
+      return schema;
     case 'assume':
       return call[1].reduce(applyCall, schema);
     default:

@@ -42,6 +42,8 @@ export function describeCall(call: Call): string {
       );
       return to === '' ? `delete rows from ${from}` : `${verb} from ${from} to ${to}`;
     }
+    case 'noteJson':
+      return `note a change of ${call[3].join(', ')} in the JSON of ${nameOf(call[1])}.${call[2]}`;
     case 'continueNumbering':
       return `${verb} in ${nameOf('sequence' in call[2] ? call[2].sequence : call[2].table)}`;
     case 'sql':

@@ -15,6 +15,8 @@ import type {
 export interface Migration {
   /** The version of the file's format. */
   readonly format: number;
+  /** The ids of the last migrations that there were when it was written. Without it, it follows all earlier ones. */
+  readonly follows?: readonly string[];
   /** `false` runs it outside a transaction on PostgreSQL, as `CREATE INDEX CONCURRENTLY` needs. */
   readonly transaction?: boolean;
   up(m: MigrationBuilder): void;
@@ -69,6 +71,8 @@ export interface MigrationBuilder {
     moves: readonly MoveDefinition[],
     options?: { readonly exhaustive?: readonly TableReference[] },
   ): void;
+  /** Records that these keys of a JSON column come, go or change their type. It leaves the rows as they are. */
+  noteJson(table: TableReference, column: string, keys: readonly string[]): void;
 
   /** One statement, or one for each database by its driver's name, where `null` means none. */
   sql(statement: string | Readonly<Record<string, string | null>>): void;

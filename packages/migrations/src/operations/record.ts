@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { MigrationError } from '@keyweave/core';
-import { readFlag } from '../definitions/arguments';
+import { readFlag, readList, readText } from '../definitions/arguments';
 import { invalidMigration, messageOf } from '../errors';
 import { canonical } from '../schema/plain-data';
 import type { Call, Migration, MigrationBuilder } from './migration';
@@ -27,13 +27,14 @@ const METHODS = Object.keys({
   },
   ...{ dropPrimaryKey: 1, dropAlternateKey: 1, dropForeignKey: 1, dropCheck: 1, dropIndex: 1 },
   ...{ createSequence: 1, dropSequence: 1, continueNumbering: 1 },
-  ...{ insert: 1, update: 1, delete: 1, moveRows: 1, sql: 1, assume: 1 },
+  ...{ insert: 1, update: 1, delete: 1, moveRows: 1, noteJson: 1, sql: 1, assume: 1 },
 } satisfies Record<keyof MigrationBuilder, 1>);
 
 export type Direction = 'up' | 'down';
 
 export interface RecordedMigration {
   readonly id: string;
+  readonly follows?: readonly string[];
   readonly transaction: boolean;
   readonly up: readonly Call[];
   /** Recorded only when it is needed, so that a fault in it never blocks the way up. */
@@ -44,6 +45,10 @@ export interface RecordedMigration {
 
 export function digest(text: string): string {
   return createHash('sha256').update(text).digest('hex').slice(0, 16);
+}
+
+export function checksumOf(up: readonly Call[]): string {
+  return digest(canonical(up));
 }
 
 /** Puts the migration's name in front of whatever goes wrong in reading it. */
@@ -90,10 +95,13 @@ export function recordMigration(id: string, migration: Migration): RecordedMigra
     const up = record((m) => migration.up(m));
     return {
       id,
+      follows:
+        migration.follows &&
+        readList(migration.follows, 'Its export follows').map((each) => readText(each, 'Each id in follows')),
       transaction: readFlag(migration.transaction ?? true, 'Its export transaction'),
       up,
       down: migration.down && ((): Call[] => record((m) => migration.down!(m))),
-      checksum: digest(canonical(up)),
+      checksum: checksumOf(up),
     };
   });
 }

@@ -1,31 +1,63 @@
-import { tableKey, type TableModel } from '@keyweave/core/driver';
-import { changesAnything, compareTables } from '../schema/compare';
-import { findTable } from '../schema/tables';
-import type { Snapshot } from './snapshot';
+import type { TableModel } from '@keyweave/core/driver';
+import { within, type RecordedMigration } from '../operations/record';
+import { sameData } from '../schema/plain-data';
+import { fitLayouts, withoutRelatives } from './fit';
+import { followCalls } from './follow';
+import { matchJournal, wasEmpty, type JournalEntry, type SavedSnapshot } from './journal';
+import type { Layout, Snapshot } from './snapshot';
 
 /**
- * What the next migration starts from. After a merge, an edit or a deleted file, the snapshot may disagree
- * with what the migrations make. They are right about the tables, and the snapshot's classes in those tables
- * are forgotten: no rows are then moved on their word, and every drop needs consent.
+ * What the next migration starts from. After a merge, an edit or a deleted file, the snapshot is out of step
+ * with the migrations. They are right about the tables. Its classes are taken back over the migrations that are
+ * gone, and forward over those that are new to it. One that cannot be followed is forgotten: no rows are then
+ * moved on its word, and every drop needs consent.
  */
-export function reconcile(snapshot: Snapshot | undefined, made: TableModel): Snapshot {
-  const doubtful = new Set(
-    snapshot?.tables
-      .filter((table) => {
-        const actual = findTable(made.tables, table);
-        if (!actual) return true;
-        const change = compareTables(table, actual);
-        // Constraints have no bearing on where a class keeps its values.
-        return changesAnything({ ...change, dropped: [], added: [], renamed: [] });
-      })
-      .map(tableKey),
-  );
-  let layouts = snapshot?.layouts ?? [];
-  for (;;) {
-    // A class is told from its relatives by their tables, so it cannot be remembered without them.
-    const forgotten = layouts.filter(({ parts }) => parts.some(({ table }) => doubtful.has(tableKey(table))));
-    if (forgotten.length === 0) return { ...made, layouts };
-    for (const { table } of forgotten.flatMap(({ parts }) => parts)) doubtful.add(tableKey(table));
-    layouts = layouts.filter((layout) => !forgotten.includes(layout));
+export function reconcile(
+  saved: SavedSnapshot,
+  migrations: readonly RecordedMigration[],
+  made: TableModel,
+  model: Snapshot,
+): SavedSnapshot {
+  const files = matchJournal(saved.journal, migrations);
+  const layouts = new Map(saved.layouts.map((layout) => [layout.name, layout]));
+  const modelled = new Map(model.layouts.map((layout) => [layout.name, layout]));
+  const forgotten: Layout[] = [];
+  /** Gives the classes that the migration changes, as they were before it. */
+  const follow = ({ id, up }: RecordedMigration, names: Iterable<string>): Layout[] =>
+    [...names]
+      .flatMap((name) => layouts.get(name) ?? [])
+      .filter((layout) => {
+        const next = within(id, () => followCalls(layout, up, modelled.get(layout.name)));
+        if (next) layouts.set(layout.name, next);
+        else if (layouts.delete(layout.name)) forgotten.push(layout);
+        return !sameData(layout, next);
+      });
+
+  // These classes are as they were before a deleted migration, so they have yet to go through the later ones.
+  const rewound = new Set<string>();
+  const journal: JournalEntry[] = [];
+  for (const entry of saved.journal) {
+    const migration = files.get(entry);
+    const former = entry.former.filter(({ name }) => !rewound.has(name));
+    if (migration) {
+      const changed = follow(migration, wasEmpty(entry) ? layouts.keys() : rewound);
+      journal.push({
+        ...entry,
+        id: migration.id,
+        checksum: migration.checksum,
+        former: [...changed, ...former],
+      });
+      continue;
+    }
+    for (const name of entry.added) if (!rewound.has(name)) layouts.delete(name);
+    for (const layout of former) layouts.set(layout.name, layout);
+    for (const name of [...entry.added, ...former.map((layout) => layout.name)]) rewound.add(name);
   }
+  const known = new Set(files.values());
+  for (const migration of migrations.filter((each) => !known.has(each))) {
+    const { id, checksum } = migration;
+    journal.push({ id, checksum, added: [], former: follow(migration, layouts.keys()) });
+  }
+  const fitting = fitLayouts(withoutRelatives([...layouts.values()], forgotten), made);
+  return { ...made, layouts: fitting, journal };
 }

@@ -1,107 +1,77 @@
 import { MigrationError } from '@keyweave/core';
 import type { TableModel } from '@keyweave/core/driver';
-import {
-  readChoice,
-  readFlag,
-  readList,
-  readNames,
-  readOptions,
-  readRecord,
-  readText,
-} from '../definitions/arguments';
-import type { TableDefinition, TableReference, TypeDefinition } from '../definitions/definitions';
-import { readTable, readTableName, readType } from '../definitions/read-definitions';
-import { writeTable, writeTableName, writeType } from '../definitions/write-definitions';
+import { readList, readOptions, readRecord, readText } from '../definitions/arguments';
+import type { TableDefinition, TableReference } from '../definitions/definitions';
+import { readTable, readTableName } from '../definitions/read-definitions';
+import { writeTable, writeTableName } from '../definitions/write-definitions';
 import { invalidMigration, messageOf } from '../errors';
 import { JSON_STYLE, printValue } from '../files/print-value';
-import { compact } from '../schema/plain-data';
+import { unlessEmpty } from '../schema/plain-data';
 import { findTable, requireColumn, requireTable } from '../schema/tables';
 import { validateSchema } from '../schema/validate';
-import type { Cell, Layout, Part, Snapshot } from './snapshot';
+import { readClass, writeClass, type ClassEntry } from './class-format';
+import type { JournalEntry, SavedSnapshot } from './journal';
+import type { Part } from './snapshot';
 
 const FORMAT = 1;
 
-interface CellEntry extends Partial<TypeDefinition> {
-  readonly property: string;
-  readonly column: string;
-  readonly jsonKey?: string;
-  readonly required?: boolean;
-}
-
-interface PartEntry extends Pick<Part, 'key' | 'discriminator' | 'presence'> {
-  readonly table: TableReference;
-  readonly row?: Part['row'];
-  readonly properties: readonly CellEntry[];
+interface MigrationEntry {
+  readonly id: string;
+  readonly checksum: string;
+  readonly added?: readonly string[];
+  readonly former?: readonly ClassEntry[];
 }
 
 interface SnapshotFile {
   readonly format: number;
   readonly tables: readonly ({ readonly table: TableReference } & TableDefinition)[];
   readonly sequences: readonly TableReference[];
-  readonly classes: readonly (Omit<Layout, 'parts'> & { readonly parts: readonly PartEntry[] })[];
+  readonly classes: readonly ClassEntry[];
+  readonly migrations: readonly MigrationEntry[];
 }
 
-function writePart({ table, row, key, discriminator, presence, cells }: Part): PartEntry {
-  const properties = cells.map(({ property, column, json, required }) =>
-    compact({
-      property,
-      column,
-      jsonKey: json?.key,
-      ...(json && writeType(json.type)),
-      required: required || undefined,
-    }),
-  );
-  const kind = row === 'required' ? undefined : row;
-  return compact({ table: writeTableName(table), row: kind, key, discriminator, presence, properties });
-}
-
-export function printSnapshot({ tables, sequences, layouts }: Snapshot): string {
+export function printSnapshot({ tables, sequences, layouts, journal }: SavedSnapshot): string {
   const file: SnapshotFile = {
     format: FORMAT,
     tables: tables.map((table) => ({ table: writeTableName(table), ...writeTable(table) })),
     sequences: sequences.map(writeTableName),
-    classes: layouts.map(({ name, key, parts }) => ({ name, key, parts: parts.map(writePart) })),
+    classes: layouts.map(writeClass),
+    migrations: journal.map(({ id, checksum, added, former }) => ({
+      id,
+      checksum,
+      added: unlessEmpty(added),
+      former: unlessEmpty(former.map(writeClass)),
+    })),
   };
   return `${printValue(file, JSON_STYLE)}\n`;
 }
 
-function readCell(entry: CellEntry): Cell {
-  const property = readText(readRecord(entry, 'A property').property, "A property's name");
-  const { column, jsonKey, required } = entry;
-  return compact({
-    property,
-    column,
-    json:
-      jsonKey === undefined ? undefined : { key: jsonKey, type: readType(entry as TypeDefinition, property) },
-    required: readFlag(required, `The option required of ${property}`),
-  });
-}
-
-function readPart(entry: PartEntry, schema: TableModel): Part {
-  const { row = 'required', discriminator, presence } = readRecord(entry, 'A part of a class');
-  const part = compact({
-    table: readTableName(entry.table),
-    row: readChoice(row, 'The row of a part', ['required', 'optional', 'guest']),
-    key: readNames(entry.key, 'The key of a part'),
-    cells: readList(entry.properties, 'The properties of a part').map(readCell),
-    discriminator,
-    presence,
-  });
-  const table = requireTable(schema, part.table);
-  for (const name of [
-    ...part.key,
-    ...part.cells.map(({ column }) => column),
-    discriminator?.column,
-    presence,
-  ]) {
-    if (name !== undefined) requireColumn(table, name);
+function requireColumns(
+  { table: name, key, cells, discriminator, presence }: Part,
+  schema: TableModel,
+): void {
+  const table = requireTable(schema, name);
+  for (const column of [...key, ...cells.map((cell) => cell.column), discriminator?.column, presence]) {
+    if (column !== undefined) requireColumn(table, column);
   }
-  return part;
 }
 
-function readSnapshot(file: SnapshotFile): Snapshot {
-  readOptions(file, 'The snapshot', ['format', 'tables', 'sequences', 'classes']);
-  if (file.format !== FORMAT || !file.tables) throw invalidMigration('It has no format or no tables.');
+function readMigration(entry: MigrationEntry): JournalEntry {
+  const id = readText(readRecord(entry, 'A migration').id, "A migration's id");
+  return {
+    id,
+    checksum: readText(entry.checksum, `The checksum of ${id}`),
+    added: readList(entry.added, `The classes that ${id} added`).map((name) =>
+      readText(name, "A class's name"),
+    ),
+    former: readList(entry.former, `The classes before ${id}`).map(readClass),
+  };
+}
+
+function readSnapshot(file: SnapshotFile): SavedSnapshot {
+  readOptions(file, 'The snapshot', ['format', 'tables', 'sequences', 'classes', 'migrations']);
+  if (file.format !== FORMAT || !file.tables || !file.migrations)
+    throw invalidMigration('It has no format, no tables or no migrations.');
   const schema = {
     tables: readList(file.tables, 'The tables').map(({ table, ...definition }) =>
       readTable(table, definition),
@@ -111,19 +81,16 @@ function readSnapshot(file: SnapshotFile): Snapshot {
   const twice = schema.tables.find((table) => findTable(schema.tables, table) !== table);
   if (twice) throw invalidMigration(`It has the table ${twice.name} twice.`);
   validateSchema(schema);
-  const layouts = readList(file.classes, 'The classes').map(({ name, key, parts }) => ({
-    name: readText(name, "A class's name"),
-    key: readNames(key, `The key of ${name}`),
-    parts: readList(parts, `The parts of ${name}`).map((part) => readPart(part, schema)),
-  }));
-  return { ...schema, layouts };
+  const layouts = readList(file.classes, 'The classes').map(readClass);
+  for (const part of layouts.flatMap(({ parts }) => parts)) requireColumns(part, schema);
+  return { ...schema, layouts, journal: readList(file.migrations, 'The migrations').map(readMigration) };
 }
 
 export const SNAPSHOT_REMEDY =
   'Restore it from version control, or delete it: the next add then compares the model with what the ' +
   'migrations make, and writes a new one.';
 
-export function parseSnapshot(text: string, path: string): Snapshot {
+export function parseSnapshot(text: string, path: string): SavedSnapshot {
   let file: SnapshotFile | undefined;
   try {
     if (/^<{7} /m.test(text)) throw invalidMigration('It holds the markers of a merge conflict.');

@@ -1,0 +1,73 @@
+// Strangers are the columns and tables that migrations make, and whose classes the snapshot does not know.
+import { MigrationError } from '@keyweave/core';
+import { describeTable, sameTable, type Table, type TableName } from '@keyweave/core/driver';
+import { partIn } from '../diff/pair-classes';
+import { propertiesOf } from '../diff/renames';
+import { sameData } from '../schema/plain-data';
+import { columnId, describeColumn, findColumn, findTable, requireTable } from '../schema/tables';
+import type { Layout, Snapshot } from './snapshot';
+
+function mappedColumns({ layouts }: Snapshot): Set<string> {
+  return new Set(
+    layouts.flatMap(({ parts }) =>
+      parts.flatMap(({ table, key, cells, discriminator }) =>
+        [...key, ...cells.map(({ column }) => column), ...(discriminator ? [discriminator.column] : [])].map(
+          (column) => columnId(table, column),
+        ),
+      ),
+    ),
+  );
+}
+
+/** A column that no class mapped in the saved model either, as that of an abstract leaf, is no stranger. */
+function strangeColumns(known: Snapshot, saved: Snapshot): (table: TableName, column: string) => boolean {
+  const [mapped, onceMapped] = [known, saved].map(mappedColumns);
+  return (table, column) =>
+    !mapped.has(columnId(table, column)) &&
+    (onceMapped.has(columnId(table, column)) || !findColumn(findTable(saved.tables, table), column));
+}
+
+/** Where the model's class has a property in a strange column of its own table, it has been there all along. */
+export function adoptColumns(known: Snapshot, saved: Snapshot, model: Snapshot): Layout[] {
+  const isStrange = strangeColumns(known, saved);
+  return known.layouts.map((layout) => {
+    const current = model.layouts.find(({ name }) => name === layout.name);
+    const parts = layout.parts.map((part) => {
+      const found = (partIn(current, part.table)?.cells ?? []).flatMap((cell) => {
+        const [column, wanted] = [known, model].map((each) =>
+          findColumn(requireTable(each, part.table), cell.column),
+        );
+        if (!column || !isStrange(part.table, cell.column) || propertiesOf(layout).includes(cell.property))
+          return [];
+        return { ...cell, required: cell.required && (wanted!.nullable || !column.nullable) };
+      });
+      return { ...part, cells: [...part.cells, ...found] };
+    });
+    return { ...layout, parts };
+  });
+}
+
+/** Rows that leave these tables might leave the values of strangers behind, even of ones that others adopt. */
+export function refuseBlindMove(tables: readonly TableName[], known: Snapshot, saved: Snapshot): void {
+  const isStrange = strangeColumns(known, saved);
+  // It may be the table of a subclass, or a part of a split entity.
+  const extendsRows = (other: Table, table: TableName): boolean =>
+    other.foreignKeys.some(
+      ({ principal, columns }) =>
+        sameTable(table, principal) &&
+        sameData(columns, other.primaryKey?.columns) &&
+        isStrange(other, columns[0]),
+    );
+  for (const table of tables.map((each) => requireTable(known, each))) {
+    const column = table.columns.find(({ name, computedSql }) => !computedSql && isStrange(table, name));
+    const extension = known.tables.find((other) => extendsRows(other, table));
+    const stranger = column ? describeColumn(table, column.name) : extension && describeTable(extension);
+    if (stranger === undefined) continue;
+    throw new MigrationError(
+      'unsupportedChange',
+      `Rows would move out of ${describeTable(table)}, and the snapshot does not know which class keeps its ` +
+        `values in ${stranger}. Run add once with the mapping as the migrations leave it, or take the snapshot ` +
+        'of the branch that made it. Then add the move.',
+    );
+  }
+}

@@ -225,6 +225,24 @@ describe.each(SIDES)('[M5] a merge that takes the snapshot that is %s', (side) =
     expect(await readCards(next)).toEqual([{ id: 1, note: null, number: '4242' }]);
   });
 
+  test('does not mark the rows of a first subclass as its base class', async () => {
+    const alone = (base?: Columns): Model => {
+      class Payment {
+        id = 0;
+      }
+      return [[Payment], { configure: (model) => void declare(model, Payment, base) }];
+    };
+    const { at, bare, merge } = await project(alone(), 'INSERT INTO payments (id) VALUES (2)');
+    await at(...payments()).migrate();
+    await bare.execute(CARD);
+    await merge(alone({ note: TEXT }), 'later', side);
+    expect(await at(...payments({ base: { note: TEXT } })).migrate()).toBeNull();
+    expect(await bare.rows('payments', 'id', 'discriminator')).toEqual([
+      [1, 'Card'],
+      [2, 'Payment'],
+    ]);
+  });
+
   test('does not swap two columns back', async () => {
     const text = { a: TEXT, b: TEXT };
     const { at, bare, merge } = await project(posts(text), `INSERT INTO posts (a, b) VALUES ('a', 'b')`);

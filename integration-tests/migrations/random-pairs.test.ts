@@ -1,3 +1,5 @@
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { ModelError } from '@keyweave/core';
 import fc from 'fast-check';
 import * as hierarchies from '../mapping/random-hierarchies';
@@ -16,6 +18,21 @@ const TIMEOUT_MS = 60_000 * RUNS;
 
 type Version = ReturnType<Awaited<ReturnType<typeof createWorkshop>>['at']>;
 
+/** Leaves no migration behind, and a snapshot that has been out of step with the migrations in both ways. */
+async function upsetSnapshot({ migrator, directory }: Version, allowDataLoss: boolean) {
+  const snapshot = join(directory, 'snapshot.json');
+  const stale = readFileSync(snapshot);
+  const first = await migrator.add('regretted', { allowDataLoss });
+  if (!first) return;
+  const code = readFileSync(first.path, 'utf8');
+  rmSync(first.path);
+  const { path } = (await migrator.add('again', { allowDataLoss }))!;
+  expect(readFileSync(path, 'utf8')).toBe(code);
+  writeFileSync(snapshot, stale);
+  expect(await migrator.add('merged')).toBeNull();
+  rmSync(path);
+}
+
 /** Migrates, compares with a fresh schema, and goes back. */
 async function thereAndBack(
   before: Version,
@@ -24,6 +41,7 @@ async function thereAndBack(
   expectRows: (version: Version) => Promise<void>,
 ) {
   const original = await schemaOf(before.bare);
+  await upsetSnapshot(after, allowDataLoss);
   const added = await after.migrate({ allowDataLoss });
   await after.expectFreshSchema();
   await expectRows(after);

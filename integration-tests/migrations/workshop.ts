@@ -49,6 +49,7 @@ export async function createWorkshop(bare?: Sandbox) {
     return {
       ...opened,
       migrator,
+      directory,
       /** Adds a migration and applies it. Nothing may be left to add, and nothing may differ. */
       async migrate(addOptions?: AddOptions) {
         const added = await migrator.add('change', addOptions);

@@ -230,7 +230,7 @@ export class Migrator {
     const known = reconcile(saved, migrations.all, migrations.schemaAfter(migrations.all), after);
     const before = { ...known, layouts: adoptColumns(known, saved, after) };
     const change = diff(before, after, readRenames(renames, before, after));
-    refuseBlindMove(change.vacated, known, saved);
+    refuseBlindMove(change.resorted, known, saved);
     return { before, after, change };
   }
 

@@ -1,4 +1,4 @@
-import { sameTable, type Changed } from '@keyweave/core/driver';
+import { sameTable, type Changed, type TableName } from '@keyweave/core/driver';
 import { sameData } from '../schema/plain-data';
 import { columnId, findColumn, findTable, requireTable } from '../schema/tables';
 import { emptyValue, isConvertible } from '../schema/type-changes';
@@ -31,6 +31,14 @@ const IDLE = {
 
 export function hasWork({ carried, filled, inserted, marked, deleted }: ClassMove): boolean {
   return [carried, filled, inserted, marked, deleted].some((list) => list.length > 0);
+}
+
+/** The tables in which it matters which rows are the class's: they leave, or get their first discriminator. */
+export function resortedTables({ before, after }: ClassMove): TableName[] {
+  return before.parts.flatMap(({ table, row, discriminator }) => {
+    const next = partIn(after, table);
+    return after && row !== 'guest' && (!next || (next.discriminator && !discriminator)) ? table : [];
+  });
 }
 
 /** Whether another entity in the same row keeps a value in this column too. */

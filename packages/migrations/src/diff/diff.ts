@@ -4,7 +4,7 @@ import type { Call } from '../operations/migration';
 import { findColumn, findTable, nameOf } from '../schema/tables';
 import { isConvertible } from '../schema/type-changes';
 import type { Snapshot } from '../snapshot/snapshot';
-import { planMoves, requiredFills } from './class-moves';
+import { planMoves, requiredFills, resortedTables } from './class-moves';
 import { Halfway } from './halfway';
 import { inferColumnRenames, inferTableRenames, reusedColumns } from './infer-renames';
 import { jsonNotes } from './json-notes';
@@ -12,7 +12,7 @@ import { likelyRenames } from './likely-renames';
 import { compareClasses, type ClassChange, type IsStated } from './links';
 import { Losses } from './losses';
 import { numberingCalls } from './numbering';
-import { pairClasses, partIn } from './pair-classes';
+import { pairClasses } from './pair-classes';
 import { Renamer } from './renamer';
 import type { Renames } from './renames';
 import { rowCalls } from './row-calls';
@@ -24,8 +24,8 @@ export interface Diff {
   readonly likelyRenames: readonly LikelyRename[];
   /** All that was renamed, stated or not, the other way round. */
   readonly wayBack: Renames;
-  /** The tables that the rows of a class leave, by their old names. */
-  readonly vacated: readonly TableName[];
+  /** The tables that rows leave, or in which they first get a discriminator, by their old names. */
+  readonly resorted: readonly TableName[];
 }
 
 function survivors({ snapshot }: Renamer, after: Snapshot): [old: Table, current: Table][] {
@@ -120,10 +120,6 @@ export function diff(original: Snapshot, after: Snapshot, stated: Renames): Diff
     losses: losses.map(({ kind, subject, message }) => ({ kind, subject, message })),
     likelyRenames: likelyRenames(losses, before, after, moves),
     wayBack: wayBackOf(renamer, after, classes),
-    vacated: moves.flatMap(({ before: old, after: current }) =>
-      old.parts.flatMap(({ table, row }) =>
-        current && row !== 'guest' && !partIn(current, table) ? renamer.originalTable(table) : [],
-      ),
-    ),
+    resorted: moves.flatMap(resortedTables).map((table) => renamer.originalTable(table)),
   };
 }

@@ -20,8 +20,9 @@ function markOf({ discriminator }: Part): RowValues | undefined {
   return discriminator && { [discriminator.column]: discriminator.value };
 }
 
-function remark(part: Part, values: RowValues = {}): Part {
-  const column = part.discriminator?.column;
+/** Only the model tells that a column has become the discriminator. */
+function remark(part: Part, values: RowValues = {}, model: Layout | undefined): Part {
+  const column = (part.discriminator ?? partIn(model, part.table)?.discriminator)?.column;
   return column !== undefined && column in values
     ? { ...part, discriminator: { column, value: values[column] } }
     : part;
@@ -44,7 +45,7 @@ function takes({ from }: MoveDefinition, layout: Layout): boolean {
 }
 
 /** The labels of a generated move are the new names of its properties. */
-function followMove(layout: Layout, { from, to }: MoveDefinition): Layout {
+function followMove(layout: Layout, { from, to }: MoveDefinition, model: Layout | undefined): Layout {
   const sources = new Map(
     from.flatMap(({ table, columns = {} }) =>
       Object.entries(columns).map(
@@ -57,7 +58,8 @@ function followMove(layout: Layout, { from, to }: MoveDefinition): Layout {
   const cellAt = ([property, place]: [string, PlaceDefinition]): Cell => {
     // A snapshot that was merged by hand may have the property in its new place already.
     const known = sources.get(property) ?? cells.find((cell) => cell.property === property);
-    const { required = !sources.has(property), document } = known ?? {};
+    // Only a required property is filled, which is what a place with no source gets.
+    const required = !sources.has(property) || known?.required === true;
     const json =
       typeof place === 'string' ? undefined : { key: place.jsonKey, type: readType(place, property) };
     return compact({
@@ -65,13 +67,13 @@ function followMove(layout: Layout, { from, to }: MoveDefinition): Layout {
       column: typeof place === 'string' ? place : place.column,
       json,
       required,
-      document,
+      document: known?.document,
     });
   };
   return to.reduce(
     (moved, { table, columns = {}, values }) =>
       editPart(moved, table, (part) => ({
-        ...remark(part, values),
+        ...remark(part, values, model),
         cells: [
           ...part.cells.filter((cell) => !Object.values(columns).some((place) => isAt(cell, place))),
           ...Object.entries(columns).map(cellAt),
@@ -135,20 +137,24 @@ function followCall(layout: Layout, call: Call, model: Layout | undefined): Layo
       return partAt(layout, call[1]) ? undefined : layout;
     case 'renameColumn':
       return followRename(layout, call[1], call[2], call[3]);
-    case 'dropColumn':
-      return keepCells(layout, ({ column }, part) => part !== partAt(layout, call[1]) || column !== call[2]);
+    case 'dropColumn': {
+      const part = partAt(layout, call[1]);
+      if (part && [...part.key, part.discriminator?.column, part.presence].includes(call[2]))
+        return undefined;
+      return keepCells(layout, ({ column }, each) => each !== part || column !== call[2]);
+    }
     case 'noteJson':
       return editPart(layout, call[1], (part) => followNote(part, call[2], call[3], partAt(model, call[1])));
     case 'update':
       return editPart(layout, call[1], (part) =>
-        sameData(markOf(part), call[3]) ? remark(part, call[2]) : part,
+        sameData(markOf(part), call[3]) ? remark(part, call[2], model) : part,
       );
     case 'moveRows': {
       const leaves = (move: MoveDefinition): boolean =>
         !staysInTables(move) && [...move.from, ...move.to].some(({ table }) => partAt(layout, table));
       if (call[1].some(leaves)) return undefined;
       const move = call[1].find((each) => takes(each, layout));
-      return move ? followMove(layout, move) : layout;
+      return move ? followMove(layout, move, model) : layout;
     }
     case 'assume':
       return followCalls(layout, call[1], model);

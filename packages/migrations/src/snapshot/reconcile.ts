@@ -1,10 +1,18 @@
 import type { TableModel } from '@keyweave/core/driver';
+import { readTableName } from '../definitions/read-definitions';
+import { partIn } from '../diff/pair-classes';
 import { within, type RecordedMigration } from '../operations/record';
 import { sameData } from '../schema/plain-data';
 import { fitLayouts, withoutRelatives } from './fit';
 import { followCalls } from './follow';
 import { matchJournal, wasEmpty, type JournalEntry, type SavedSnapshot } from './journal';
 import type { Layout, Snapshot } from './snapshot';
+
+function makesTableOf({ up }: RecordedMigration, layout: Layout): boolean {
+  return up.some(
+    (call) => call[0] === 'createTable' && partIn(layout, readTableName(call[1]))?.row === 'required',
+  );
+}
 
 /**
  * What the next migration starts from. After a merge, an edit or a deleted file, the snapshot is out of step
@@ -21,17 +29,19 @@ export function reconcile(
   const files = matchJournal(saved.journal, migrations);
   const layouts = new Map(saved.layouts.map((layout) => [layout.name, layout]));
   const modelled = new Map(model.layouts.map((layout) => [layout.name, layout]));
-  const forgotten: Layout[] = [];
   /** Gives the classes that the migration changes, as they were before it. */
-  const follow = ({ id, up }: RecordedMigration, names: Iterable<string>): Layout[] =>
-    [...names]
-      .flatMap((name) => layouts.get(name) ?? [])
-      .filter((layout) => {
-        const next = within(id, () => followCalls(layout, up, modelled.get(layout.name)));
-        if (next) layouts.set(layout.name, next);
-        else if (layouts.delete(layout.name)) forgotten.push(layout);
-        return !sameData(layout, next);
-      });
+  const follow = ({ id, up }: RecordedMigration, names: Iterable<string>): Layout[] => {
+    const earlier = [...layouts.values()];
+    const lost: Layout[] = [];
+    for (const layout of [...names].flatMap((name) => layouts.get(name) ?? [])) {
+      const next = within(id, () => followCalls(layout, up, modelled.get(layout.name)));
+      if (next) layouts.set(layout.name, next);
+      else lost.push(layout);
+    }
+    const kept = new Set(withoutRelatives(earlier, lost));
+    for (const layout of earlier) if (!kept.has(layout)) layouts.delete(layout.name);
+    return earlier.filter((layout) => !sameData(layout, layouts.get(layout.name)));
+  };
 
   // These classes are as they were before a deleted migration, so they have yet to go through the later ones.
   const rewound = new Set<string>();
@@ -56,8 +66,10 @@ export function reconcile(
   const known = new Set(files.values());
   for (const migration of migrations.filter((each) => !known.has(each))) {
     const { id, checksum } = migration;
-    journal.push({ id, checksum, added: [], former: follow(migration, layouts.keys()) });
+    const added = model.layouts
+      .filter((layout) => !layouts.has(layout.name) && makesTableOf(migration, layout))
+      .map(({ name }) => name);
+    journal.push({ id, checksum, added, former: follow(migration, layouts.keys()) });
   }
-  const fitting = fitLayouts(withoutRelatives([...layouts.values()], forgotten), made);
-  return { ...made, layouts: fitting, journal };
+  return { ...made, layouts: fitLayouts([...layouts.values()], made), journal };
 }

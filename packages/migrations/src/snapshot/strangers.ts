@@ -3,7 +3,7 @@ import { MigrationError } from '@keyweave/core';
 import { describeTable, sameTable, type Table, type TableName } from '@keyweave/core/driver';
 import { partIn } from '../diff/pair-classes';
 import { propertiesOf } from '../diff/renames';
-import { sameData } from '../schema/plain-data';
+import { compact, sameData } from '../schema/plain-data';
 import { columnId, describeColumn, findColumn, findTable, requireTable } from '../schema/tables';
 import type { Layout, Snapshot } from './snapshot';
 
@@ -27,7 +27,7 @@ function strangeColumns(known: Snapshot, saved: Snapshot): (table: TableName, co
     (onceMapped.has(columnId(table, column)) || !findColumn(findTable(saved.tables, table), column));
 }
 
-/** Where the model's class has a property in a strange column of its own table, it has been there all along. */
+/** Where the model's class uses a strange column of its own table, it has been there all along. */
 export function adoptColumns(known: Snapshot, saved: Snapshot, model: Snapshot): Layout[] {
   const isStrange = strangeColumns(known, saved);
   return known.layouts.map((layout) => {
@@ -41,13 +41,17 @@ export function adoptColumns(known: Snapshot, saved: Snapshot, model: Snapshot):
           return [];
         return { ...cell, required: cell.required && (wanted!.nullable || !column.nullable) };
       });
-      return { ...part, cells: [...part.cells, ...found] };
+      const mark = partIn(current, part.table)?.discriminator;
+      const exists = mark && findColumn(requireTable(known, part.table), mark.column);
+      const discriminator =
+        part.discriminator ?? (exists && isStrange(part.table, mark.column) ? mark : undefined);
+      return compact({ ...part, cells: [...part.cells, ...found], discriminator });
     });
     return { ...layout, parts };
   });
 }
 
-/** Rows that leave these tables might leave the values of strangers behind, even of ones that others adopt. */
+/** Rows of these tables might be taken for the wrong class, or leave behind even a column that another adopts. */
 export function refuseBlindMove(tables: readonly TableName[], known: Snapshot, saved: Snapshot): void {
   const isStrange = strangeColumns(known, saved);
   // It may be the table of a subclass, or a part of a split entity.
@@ -65,9 +69,9 @@ export function refuseBlindMove(tables: readonly TableName[], known: Snapshot, s
     if (stranger === undefined) continue;
     throw new MigrationError(
       'unsupportedChange',
-      `Rows would move out of ${describeTable(table)}, and the snapshot does not know which class keeps its ` +
+      `Rows of ${describeTable(table)} would be stored anew, and the snapshot does not know which class keeps its ` +
         `values in ${stranger}. Run add once with the mapping as the migrations leave it, or take the snapshot ` +
-        'of the branch that made it. Then add the move.',
+        'of the branch that made it. Then add this change.',
     );
   }
 }

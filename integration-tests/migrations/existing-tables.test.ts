@@ -1,4 +1,15 @@
-import { Check, Column, Index, Reference, sql, Table, type ModelBuilder, type Related } from '@keyweave/core';
+import {
+  Check,
+  Column,
+  DatabaseGenerated,
+  Index,
+  Key,
+  Reference,
+  sql,
+  Table,
+  type ModelBuilder,
+  type Related,
+} from '@keyweave/core';
 import { byFamily, failureOf, make, testOn } from '../support';
 import { createWorkshop, schemaOf } from './workshop';
 
@@ -177,4 +188,24 @@ test('an existing schema is changed under its own names, and keeps what the mode
     `UPDATE "Shelf" SET id = 5000000000; INSERT INTO "Shelf" (label, code) VALUES (NULL, 1)`,
   );
   expect(await bare.rows('Book', 'shelf_id')).toEqual([[5000000000]]);
+});
+
+testOn(
+  'postgres',
+  'mariadb',
+  'mysql',
+)('an identity may be the second part of an existing key', async () => {
+  const { bare, at } = await createWorkshop();
+  const numbered = byFamily({ sqlite: '', postgres: 'serial', mysql: 'INT AUTO_INCREMENT' });
+  const index = byFamily({ sqlite: '', postgres: '); CREATE INDEX ON seats (b', mysql: ', KEY (b)' });
+  await bare.execute(`CREATE TABLE seats (a INT, b ${numbered}, PRIMARY KEY (a, b)${index})`);
+  class Seat {
+    @Key() a: number = 0;
+    @Key() @DatabaseGenerated('identity') @Index() b: number = 0;
+  }
+  const { migrator, save } = at([Seat]);
+  await migrator.add('initial');
+  await migrator.baseline();
+  await save(make(Seat, { a: 7 }), make(Seat, { a: 7 }));
+  expect(await bare.rows('seats', 'b')).toEqual([[1], [2]]);
 });

@@ -140,7 +140,7 @@ export class TableDrift {
       const candidates =
         wanted.kind === 'check' ? [...alike, ...actual.filter(({ kind }) => kind === 'check')] : alike;
       const implied = wanted.kind === 'index' && !declared.indexes.some(({ name }) => name === wanted.name);
-      if (implied || (await this.hasMatch(wanted, candidates))) continue;
+      if (implied || this.onlyServesIdentity(wanted) || (await this.hasMatch(wanted, candidates))) continue;
       const aspect = wanted.kind === 'foreignKey' ? 'action on delete' : 'condition';
       if (alike.length > 0)
         this.reportConstraint('different', wanted, `has another ${aspect} than in the model`);
@@ -157,6 +157,16 @@ export class TableDrift {
       if (!foreign && !serving && !conditionOf(extra))
         this.reportConstraint('extra', extra, 'is not in the model');
     }
+  }
+
+  /** Conventions add a key for an identity that is a later part of the primary key. An existing table need not have it. */
+  private onlyServesIdentity(constraint: Constraint): boolean {
+    if (constraint.kind !== 'alternateKey' || constraint.columns.length > 1) return false;
+    const [name] = constraint.columns;
+    return (
+      findColumn(this.table, name)?.identity === true &&
+      this.table.primaryKey?.columns.includes(name) === true
+    );
   }
 
   private async hasMatch(wanted: Constraint, candidates: readonly Constraint[]): Promise<boolean> {

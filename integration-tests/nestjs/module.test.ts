@@ -36,6 +36,11 @@ test('a transactional method rolls back when it throws, and is a savepoint insid
   expect(await as('nested', 'GET /api')).toEqual([200, ['outer false']]);
 });
 
+test('a method with retries joins a transaction that the context has open', async () => {
+  expect((await as('inside', 'POST /api/inside'))[0]).toBe(500);
+  expect(await as('inside', 'GET /api')).toEqual([200, []]);
+});
+
 test("each retry has a new context, with the request's values", async () => {
   expect(await as('retry', 'POST /retry')).toEqual([201, ['attempt 3']]);
 });

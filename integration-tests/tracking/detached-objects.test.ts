@@ -1,46 +1,8 @@
-import { Key, Owned } from '@keyweave/core';
+import { EntityTransformer } from '@keyweave/class-transformer';
+import { Collection, Column, ConstraintError, Key, Reference, type Related } from '@keyweave/core';
 import { createDatabase, make } from '../support';
 import { Blog, Post, seededBlogs } from './blog';
 import { Note, Reader, seededNote } from './notes';
-
-describe('an attached owned list with a table of its own', () => {
-  class Branch {
-    town = '';
-  }
-  class Firm {
-    @Key() id = 0;
-    name = '';
-    @Owned(() => Branch, { table: 'branches' }) branches: Branch[] = [];
-  }
-
-  async function attachedFirm() {
-    const { context, save } = await createDatabase([Firm]);
-    await save(make(Firm, { branches: ['Leeds', 'York'].map((town) => make(Branch, { town })) }));
-    const firm = await context().set(Firm).asNoTracking().single();
-    const db = context();
-    db.attach(firm);
-    const towns = async () => (await context().set(Firm).single()).branches.map(({ town }) => town);
-    return { db, firm, towns };
-  }
-
-  test('stays as it is while its owner is changed or read', async () => {
-    const { db, firm, towns } = await attachedFirm();
-    firm.name = 'renamed';
-    expect(await db.saveChanges()).toEqual({ inserted: 0, updated: 1, deleted: 0 });
-    await db.set(Firm).toArray();
-    expect(await db.saveChanges()).toEqual({ inserted: 0, updated: 0, deleted: 0 });
-    expect([firm.branches.length, await towns()]).toEqual([2, ['Leeds', 'York']]);
-  });
-
-  test('must be loaded once it is edited, and then replaces the stored one', async () => {
-    const { db, firm, towns } = await attachedFirm();
-    firm.branches[1].town = 'Hull';
-    await expect(db.saveChanges()).rejects.toThrow('Firm.branches was assigned but never loaded');
-    await db.load(firm, 'branches' as never);
-    await db.saveChanges();
-    expect(await towns()).toEqual(['Leeds', 'Hull']);
-  });
-});
 
 describe('a detached entity that is set to modified', () => {
   test.each([2, null])('writes a reference to %s that has a hidden foreign key', async (key) => {
@@ -53,6 +15,17 @@ describe('a detached entity that is set to modified', () => {
     expect(await notes()).toEqual([[1, key]]);
   });
 
+  test('keeps a foreign key whose reference a filter made null', async () => {
+    const { context, notes } = await seededNote({
+      configure: (model) => model.entity(Reader).filter('second', ({ id }) => id.eq(2)),
+    });
+    const note = await context().set(Note).asNoTracking().include('reader').single();
+    const db = context();
+    db.entry(note).state = 'modified';
+    await db.saveChanges();
+    expect([note.reader, await notes()]).toEqual([null, [[1, 1]]]);
+  });
+
   test('is refused when its reference and its foreign key disagree', async () => {
     const { context, a1, b } = await seededBlogs();
     const post = (await context().set(Post).asNoTracking().find(a1.id))!;
@@ -61,4 +34,43 @@ describe('a detached entity that is set to modified', () => {
     db.entry(post).state = 'modified';
     await expect(db.saveChanges()).rejects.toThrow('Post.blogId disagrees with Post.blog');
   });
+});
+
+test('merge finds a child by the reference that is part of its key', async () => {
+  class Song {
+    @Key() id = 0;
+  }
+  class Playlist {
+    @Key() id = 0;
+    @Collection(() => Track, { onDelete: 'cascade' }) tracks?: Track[];
+  }
+  class Track {
+    @Key() @Reference(() => Playlist) playlist?: Related<Playlist>;
+    @Key() @Reference(() => Song) song?: Song;
+    place = 0;
+    note = '';
+  }
+  const { context, save, bare } = await createDatabase([Playlist]);
+  await save(make(Playlist, { tracks: [make(Track, { song: make(Song), note: 'kept' })] }));
+  const db = context();
+  await db.merge(Playlist, { id: 1, tracks: [{ song: { id: 1 }, place: 2 }] }, 'tracks.song');
+  await db.saveChanges();
+  expect(await bare.rows('tracks', 'place', 'note')).toEqual([[2, 'kept']]);
+});
+
+test('a body that may only link to a natural key inserts no row for it', async () => {
+  class Country {
+    @Key() @Column({ length: 2 }) code = '';
+  }
+  class Parcel {
+    @Key() id = 0;
+    @Reference(() => Country) country?: Country;
+  }
+  const { database, save, bare } = await createDatabase([Parcel]);
+  await save(make(Country, { code: 'GB' }));
+  const parcelTo = (code: string) =>
+    new EntityTransformer(database).toEntity(Parcel, { country: { code } }, { allow: ['country'] });
+  await save(parcelTo('GB'));
+  await expect(save(parcelTo('XX'))).rejects.toThrow(ConstraintError);
+  expect([await bare.rows('parcels', 'country_code'), await bare.count('countries')]).toEqual([[['GB']], 1]);
 });

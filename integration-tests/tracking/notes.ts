@@ -20,8 +20,8 @@ export class Note {
 }
 
 /** One note, of the first of two folders and the first of two readers. */
-export async function seededNote() {
-  const opened = await createDatabase([Folder]);
+export async function seededNote(options?: Parameters<typeof createDatabase>[1]) {
+  const opened = await createDatabase([Folder], options);
   const folders = [make(Folder), make(Folder)];
   const readers = [make(Reader), make(Reader)];
   await opened.save(...folders, ...readers, make(Note, { folder: folders[0], reader: readers[0] }));

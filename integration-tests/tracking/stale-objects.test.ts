@@ -1,5 +1,5 @@
-import { ConcurrencyError } from '@keyweave/core';
-import { make } from '../support';
+import { ConcurrencyError, InverseProperty, Key, Reference, type Related } from '@keyweave/core';
+import { createDatabase, make } from '../support';
 import { Blog, Editor, Post, seededBlogs } from './blog';
 import { Folder, Note, Reader, seededNote } from './notes';
 
@@ -66,6 +66,54 @@ describe('reload', () => {
     await db.entry(post).reload();
     expect([titles(), await db.saveChanges()]).toEqual([[['a2'], ['a1', 'b1']], NOTHING]);
   });
+});
+
+describe('reloading both entities of a one-to-one swap', () => {
+  class Clerk {
+    @Key() id = 0;
+    @Reference(() => Desk) @InverseProperty('clerk') desk?: Related<Desk> | null;
+  }
+  class Desk {
+    @Key() id = 0;
+    clerkId = 0;
+    @Reference(() => Clerk, { onDelete: 'cascade' }) clerk?: Related<Clerk>;
+  }
+
+  test.each(['this', 'another'])('that %s context made loses neither', async (who) => {
+    const { context, save, bare } = await createDatabase([Clerk]);
+    await save(make(Clerk, { desk: make(Desk) }), make(Clerk, { desk: make(Desk) }));
+    const [db, other] = [context(), context()];
+    const [mine, theirs] = await Promise.all(
+      [db, other].map((each) =>
+        each
+          .set(Clerk)
+          .include('desk')
+          .orderBy(({ id }) => id)
+          .toArray(),
+      ),
+    );
+    const desks = mine.map(({ desk }) => desk!);
+    const [a, b] = who === 'this' ? mine : theirs;
+    [a.desk, b.desk] = [b.desk, a.desk];
+    await other.saveChanges();
+
+    for (const desk of desks) await db.entry(desk).reload();
+    expect(await db.saveChanges()).toEqual({ ...NOTHING, updated: who === 'this' ? 2 : 0 });
+    expect(mine.map(({ desk }) => desk?.id)).toEqual([2, 1]);
+    expect((await bare.rows('desks', 'id', 'clerk_id')).map(String).sort()).toEqual(['1,2', '2,1']);
+  });
+});
+
+test('a removal that was undone and saved does not hold up a later cascade', async () => {
+  const { context, notes } = await seededNote();
+  const db = context();
+  const note = await db.set(Note).single();
+  db.remove(note);
+  db.entry(note).state = 'unchanged';
+  await db.saveChanges();
+  db.remove(db.ref(Folder, 1));
+  await db.saveChanges();
+  expect(await notes()).toEqual([]);
 });
 
 test('a stale row version in a body fails the save, though only a collection differs', async () => {

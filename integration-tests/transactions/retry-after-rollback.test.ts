@@ -1,5 +1,5 @@
-import { type DbContext, Key, Owned } from '@keyweave/core';
-import { createDatabase, make } from '../support';
+import type { DbContext } from '@keyweave/core';
+import { make } from '../support';
 import { Blog, Comment, Post, seededBlogs, Tag } from '../tracking/blog';
 
 const NOTHING = { inserted: 0, updated: 0, deleted: 0 };
@@ -57,22 +57,6 @@ describe('a read between a save and its rollback loses none of the changes', () 
     expect(await db.saveChanges()).toEqual({ ...NOTHING, updated: 1 });
     expect(await placed()).toEqual(['a1 in a', 'b1 in b', 'new in a']);
     expect((await context().set(Post).find(a2.id))!.version).toBe(2);
-  });
-
-  test('the owned list of a new entity', async () => {
-    class Branch {
-      town = '';
-    }
-    class Firm {
-      @Key() id = 0;
-      @Owned(() => Branch, { table: 'branches' }) branches: Branch[] = [];
-    }
-    const { context, bare } = await createDatabase([Firm]);
-    const db = context();
-    db.add(make(Firm, { branches: [make(Branch, { town: 'Leeds' })] }));
-    await rollBack(db, () => db.saveChanges().then(() => db.set(Firm).toArray()));
-    await db.saveChanges();
-    expect(await bare.rows('branches', 'town')).toEqual([['Leeds']]);
   });
 });
 

@@ -54,6 +54,11 @@ class Notes {
     return this.notebook.texts();
   }
 
+  @Transactional({ retries: 2 })
+  async writeRetrying(tenant: string) {
+    await this.notebook.write(tenant, 'undone');
+  }
+
   readonly atStart: unknown[] = [];
 
   async onApplicationBootstrap() {
@@ -104,6 +109,14 @@ class Routes {
     await this.notes.write('nested', 'inner', true).catch(() => undefined);
     if (fail) throw new Error('Refused.');
     return {};
+  }
+
+  @Post('inside')
+  inside() {
+    return this.db.transaction(async () => {
+      await this.notes.writeRetrying('inside');
+      throw new Error('Refused.');
+    });
   }
 
   @Post('retry')

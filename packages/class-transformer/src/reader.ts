@@ -1,5 +1,5 @@
 import { ValidationError, type ValidationProblem } from '@keyweave/core';
-import { aOrAn, isPlainObject, isSubtype, type EntityType } from '@keyweave/core/internal';
+import { aOrAn, isPlainObject, isSubtype, keyLinks, type EntityType } from '@keyweave/core/internal';
 import { declared, takesUnmapped, TYPE, type Allowance } from './allowance';
 import { acceptedMembers } from './library';
 import type { Limits, ReadOptions } from './options';
@@ -121,6 +121,7 @@ export class Reader {
     const keyless = (name: string): boolean => [undefined, null, 0, 0n, ''].includes(given[name] as never);
     if (link && (key.length === 0 || key.some(keyless)))
       this.report(place, 'keyRequired', `must have the key of ${aOrAn(target.name)}`);
+    if (link) keyLinks.add(entity);
     set(entity);
   }
 

@@ -1,5 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { KeyweaveError, type Database, type DbContext, type DbContextOptions } from '@keyweave/core';
+import { isInTransaction } from '@keyweave/core/internal';
 import type { ContextClass } from './options';
 
 /** What an application makes its contexts from. */
@@ -10,8 +11,6 @@ export interface Source {
 
 /** A request, a job or one attempt of a transaction, with its context. */
 export class Scope {
-  /** How many `@Transactional()` methods are running on its context. */
-  transactions = 0;
   private made: DbContext | undefined;
 
   constructor(
@@ -21,6 +20,10 @@ export class Scope {
 
   get context(): DbContext {
     return (this.made ??= new this.source.contextClass(this.source.database, this.options()));
+  }
+
+  get inTransaction(): boolean {
+    return this.made !== undefined && isInTransaction(this.made);
   }
 
   /** The same options, and a context of its own. */

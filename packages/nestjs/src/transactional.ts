@@ -20,27 +20,18 @@ function scopeFor(subject: string): Scope {
   return new Scope([...liveSources][0], () => undefined);
 }
 
-async function within(scope: Scope, work: () => Promise<unknown>): Promise<unknown> {
-  scope.transactions++;
-  try {
-    return await scope.run(work);
-  } finally {
-    scope.transactions--;
-  }
-}
-
 function transact(
   scope: Scope,
   work: () => Promise<unknown>,
   { isolation, retries }: TransactionalOptions,
 ): Promise<unknown> {
   // A deadlock ends the outer transaction too, so only the outermost can start again.
-  if (!retries || scope.transactions > 0) {
-    return scope.run(() => scope.context.transaction(() => within(scope, work), { isolation }));
+  if (!retries || scope.inTransaction) {
+    return scope.run(() => scope.context.transaction(() => scope.run(work), { isolation }));
   }
   let attempt: Scope;
   const context = (): Scope['context'] => (attempt = scope.fresh()).context;
-  return scope.source.database.transaction(() => within(attempt, work), { isolation, retries, context });
+  return scope.source.database.transaction(() => attempt.run(work), { isolation, retries, context });
 }
 
 /** Nest's decorators, such as `@Post()`, keep what they say on the function itself. */
@@ -52,7 +43,7 @@ function copyMetadata(from: object, to: object): void {
 }
 
 /**
- * Runs an async method in a transaction on the current context, or in a savepoint inside another such method.
+ * Runs an async method in a transaction on the current context, or in a savepoint if that has one open.
  * With `retries`, each attempt has a new context. The method calls `saveChanges` itself.
  */
 export function Transactional(

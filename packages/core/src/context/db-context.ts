@@ -51,12 +51,22 @@ export type Patch<T> = T extends Date | Uint8Array
 
 const NO_VALUES = Object.freeze({});
 
+let workOf: (db: DbContext) => UnitOfWork;
+
+export function isInTransaction(db: DbContext): boolean {
+  return workOf(db).inTransaction;
+}
+
 /** A unit of work: it tracks the objects that it reads or is given, and saves what changed in one call. */
 export class DbContext {
   readonly #work: UnitOfWork;
   readonly #connections: Connections;
   readonly #interceptors: readonly Interceptor[];
   #saver: Saver | undefined;
+
+  static {
+    workOf = (db): UnitOfWork => db.#work;
+  }
 
   constructor(database: Database, options?: DbContextOptions) {
     const { servers, interceptors } = partsOf(database);

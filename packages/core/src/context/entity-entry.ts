@@ -4,12 +4,12 @@ import { ChangeSet } from '../tracking/changes/change-set';
 import { detectChanges } from '../tracking/changes/detect-changes';
 import type { Entry } from '../tracking/entry';
 import { EntryStates, refuse } from '../tracking/entry-states';
-import { regroup } from '../tracking/holders';
 import { Journal } from '../tracking/journal';
 import { fromStored, isSame, type Members, readPath } from '../tracking/members';
+import { regroup } from '../tracking/regroup';
 import { valuesAt } from '../tracking/snapshot';
 import type { Stored } from '../values/value-type';
-import { loadOwnedLists, readByKey } from './load-entities';
+import { loadOwnedLists, readByKey, resetOwnedLists } from './load-entities';
 import type { UnitOfWork } from './unit-of-work';
 
 /** How an entity stands to its row, and so what the next save does with it. */
@@ -144,7 +144,9 @@ export class LiveEntry<T extends object> implements EntityEntry<T> {
     work.tracker.overwrite(entry, row.snapshot);
     regroup(work.tracker, entry, earlier);
     entry.state = 'stored';
-    await loadOwnedLists(work, entry, true);
+    entry.kept = false;
+    await resetOwnedLists(work, [entry]);
+    await loadOwnedLists(work, entry);
   }
 
   get #entry(): Entry | undefined {

@@ -6,7 +6,8 @@ import { type Entry, type IgnoredFilters, NO_FILTERS_IGNORED } from '../tracking
 import { EntryStates, refuse } from '../tracking/entry-states';
 import { Journal } from '../tracking/journal';
 import type { Members } from '../tracking/members';
-import type { StoredEntity } from '../tracking/snapshot';
+import { type StoredEntity, valuesAt } from '../tracking/snapshot';
+import { tokenOf } from '../tracking/tracker';
 import type { Stored } from '../values/value-type';
 import type { UnitOfWork } from './unit-of-work';
 
@@ -38,18 +39,35 @@ export async function loadPath(work: UnitOfWork, entities: readonly object[], pa
   }
 }
 
-/** The lists that an entity keeps in tables of their own. `afresh` gives up unsaved edits of them. */
-export async function loadOwnedLists(work: UnitOfWork, entry: Entry, afresh: boolean): Promise<void> {
+/** The lists that an entity keeps in tables of their own, unless they are loaded. */
+export async function loadOwnedLists(work: UnitOfWork, entry: Entry): Promise<void> {
   for (const { position, name, index } of entry.type.navigations) {
-    const loaded = entry.related?.[index] as object[] | undefined;
-    if (!position || (loaded && !afresh)) continue;
-    for (const element of loaded ?? []) {
-      const known = work.tracker.entryOf(element);
-      if (known) work.tracker.forget(known, Journal.none);
-    }
-    (entry.entity as Members)[name] = (entry.related ??= [])[index] = undefined;
-    await loadNavigation(work, entry.type, [entry.entity], name);
+    if (position && !entry.related?.[index]) await loadNavigation(work, entry.type, [entry.entity], name);
   }
+}
+
+/** Unloads those lists, and gives their elements the stored values. They stay the same objects, as a rollback needs. */
+export async function resetOwnedLists(work: UnitOfWork, owners: readonly Entry[]): Promise<void> {
+  const { tracker } = work;
+  const lists = owners.flatMap((owner) =>
+    owner.type.navigations.flatMap((navigation) => (navigation.position ? { owner, navigation } : [])),
+  );
+  const elements = lists
+    .flatMap(({ owner, navigation }) => (owner.related?.[navigation.index] ?? []) as object[])
+    .flatMap((element) => tracker.entryOf(element) ?? []);
+  for (const [type, group] of groupBy(elements, (element) => element.type)) {
+    const keys = group.map(({ snapshot }) => valuesAt(snapshot, type.key) as Stored[]);
+    const rows = await readByKey(work, type, keys);
+    const stored = new Map(rows.map(({ snapshot }) => [tokenOf(type, snapshot), snapshot]));
+    for (const element of group) {
+      const snapshot = stored.get(tokenOf(type, element.snapshot));
+      if (snapshot) tracker.overwrite(element, snapshot);
+      else tracker.forget(element, Journal.none);
+    }
+    await resetOwnedLists(work, group);
+  }
+  for (const { owner, navigation } of lists)
+    (owner.entity as Members)[navigation.name] = (owner.related ??= [])[navigation.index] = undefined;
 }
 
 function commonType(entries: readonly Entry[]): EntityType {

@@ -185,6 +185,11 @@ export interface Filter {
   readonly predicate: (entity: never, values: never) => unknown;
 }
 
+/** Whether a filter may hide an entity of this type. */
+export function isFiltered(type: EntityType): boolean {
+  return [type.partialOf ?? type, ...type.concreteTypes].some(({ filters }) => filters.length > 0);
+}
+
 /** Whether `type` is `base` or lies below it. */
 export function isSubtype(type: EntityType, base: EntityType): boolean {
   for (let current: EntityType | undefined = type; current; current = current.base) {

@@ -1,6 +1,6 @@
-import type { EntityType } from '../model/entity-model';
+import { type EntityType, isFiltered } from '../model/entity-model';
 import { type Entry, NO_FILTERS_IGNORED } from '../tracking/entry';
-import { valuesAt } from '../tracking/snapshot';
+import { NO_SNAPSHOT, valuesAt } from '../tracking/snapshot';
 import type { Stored } from '../values/value-type';
 import { includeOf } from './api/include-steps';
 import { hopOf } from './binding/hop';
@@ -23,12 +23,14 @@ export async function loadNavigation(
   const loaders = inclusions.map((inclusion) => separateLoader(context, inclusion));
   const entries = [...new Set(entities)].map((entity) => tracker.entryOf(entity) as Entry);
 
-  // One that came from `ref` or `attach` may not know its class, or the foreign key to follow.
+  // One that came from `ref` or `attach` may not know its class or the foreign key to follow, or be hidden.
   const links = inclusions.flatMap(({ navigation }) => hopOf(navigation).from);
   const unread = entries.filter(
     (entry) =>
       entry.unread &&
-      (entry.type.concreteTypes.length > 1 || links.some(({ index }) => entry.snapshot[index] === undefined)),
+      (isGuarded(entry) ||
+        entry.type.concreteTypes.length > 1 ||
+        links.some(({ index }) => entry.snapshot[index] === undefined)),
   );
   const values = unread.map(({ snapshot }) => valuesAt(snapshot, type.key) as Stored[]);
   const lookup = {
@@ -42,8 +44,16 @@ export async function loadNavigation(
 
   const reading = new Reading(reader, tracker);
   for (const entry of entries) {
-    for (const load of loaders)
-      load({ type: entry.type, snapshot: entry.snapshot, entity: entry.entity, entry }, reading, []);
+    loaders.forEach((load, place) => {
+      const hidden = entry.unread && isGuarded(entry) && inclusions[place].navigation.kind !== 'principal';
+      const snapshot = hidden ? NO_SNAPSHOT : entry.snapshot;
+      load({ type: entry.type, snapshot, entity: entry.entity, entry }, reading, []);
+    });
   }
   await reading.complete();
+}
+
+/** Whether its row has to pass the filters before anything is loaded for it. */
+function isGuarded({ type, ignoredFilters }: Entry): boolean {
+  return ignoredFilters === NO_FILTERS_IGNORED && isFiltered(type);
 }

@@ -8,9 +8,15 @@ import { readNavigation } from './members';
 
 const attachedValues = new WeakMap<Entry, Map<Navigation, unknown[]>>();
 
-export function noteAttachedList(owner: Entry, navigation: Navigation): void {
-  const lists = ensure(attachedValues, owner, () => new Map<Navigation, unknown[]>());
-  lists.set(navigation, valuesOf(navigation, readNavigation(owner.entity, navigation)));
+export function noteAttachedLists(owner: Entry): void {
+  for (const navigation of owner.type.navigations) {
+    const list = navigation.position && readNavigation(owner.entity, navigation);
+    if (!list) continue;
+    ensure(attachedValues, owner, () => new Map<Navigation, unknown[]>()).set(
+      navigation,
+      valuesOf(navigation, list),
+    );
+  }
 }
 
 export function forgetAttachedLists(owner: Entry): void {

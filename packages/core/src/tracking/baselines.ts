@@ -61,8 +61,10 @@ function undoOfRelated(related: Related[], index: number, written: Related): () 
       related[index] = previous;
       return;
     }
-    const [before, after] = [new Set(previous as object[]), new Set(written as object[])];
-    const stayed = (current as object[]).filter((member) => before.has(member) || !after.has(member));
-    related[index] = [...new Set([...[...before].filter((member) => !after.has(member)), ...stayed])];
+    const [before, after, now] = [previous, written, current].map((members) => new Set(members as object[]));
+    related[index] = [
+      ...[...before].filter((member) => now.has(member) || !after.has(member)),
+      ...[...now].filter((member) => !before.has(member) && !after.has(member)),
+    ];
   };
 }

@@ -19,6 +19,9 @@ export function typeWithin(model: Model, target: EntityType, entity: object): En
   return concreteTypes.find((type) => type.entityClass === mapped);
 }
 
+/** The objects that were made to name a row by its key, and so are never taken for new entities. */
+export const keyLinks = new WeakSet<object>();
+
 /** Whether an untracked object claims to be an existing row. */
 export function hasGeneratedKey({ key }: EntityType, entity: object): boolean {
   let generated = false;

@@ -1,7 +1,7 @@
 import { ValidationError } from '../errors/errors';
-import type { EntityType, Model } from '../model/entity-model';
+import { type EntityType, isFiltered, type Model } from '../model/entity-model';
 import type { Stored } from '../values/value-type';
-import { forgetAttachedLists, noteAttachedList } from './attached-lists';
+import { forgetAttachedLists, noteAttachedLists } from './attached-lists';
 import { snapshotOf } from './changes/capture';
 import { problemWith } from './changes/change';
 import { profileOf } from './changes/type-profile';
@@ -104,10 +104,11 @@ export class EntryStates {
       const { kind, index, relationship } = navigation;
       const value = readNavigation(entry.entity, navigation);
       if (kind !== 'principal' || !entry.related) continue;
-      const { foreignKey, clearable } = relationship;
+      const { foreignKey, clearable, principal } = relationship;
       const hidden = foreignKey.filter((part) => part.hidden && !properties[part.index].identifying);
-      // Null may be the mere initial value of a reference that was never loaded.
-      const clears = value === null && clearable.some((part) => hidden.includes(part));
+      // Null may be a mere initial value beside a visible foreign key, or stand for a row that a filter hides.
+      const clears =
+        value === null && !isFiltered(principal) && clearable.some((part) => hidden.includes(part));
       if (!clears && !this.tracker.entryOf(value as object)) continue;
       entry.related[index] = undefined;
       for (const part of hidden) entry.snapshot[part.index] = undefined;
@@ -132,7 +133,6 @@ export class EntryStates {
     for (const navigation of entry.type.navigations) {
       const { index, kind, target, relationship } = navigation;
       const value = readNavigation(entry.entity, navigation);
-      if (navigation.position) noteAttachedList(entry, navigation);
       if (typeof value !== 'object' || navigation.position) continue;
       const stored = (Array.isArray(value) ? (value as unknown[]) : [value]).filter(
         (member): member is object => {
@@ -186,6 +186,7 @@ export class EntryStates {
   private trackStored(type: EntityType, entity: object, snapshot: Snapshot): Entry {
     const entry = new Entry(type, entity, 'stored', snapshot);
     entry.unread = true;
+    noteAttachedLists(entry);
     this.tracker.track(entry, Journal.none);
     this.tracker.identify(entry, Journal.none);
     return entry;

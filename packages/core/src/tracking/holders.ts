@@ -4,7 +4,6 @@ import type { Entry } from './entry';
 import { replaceMembers } from './journal';
 import { type Members, readNavigation } from './members';
 import type { StoredEntity } from './snapshot';
-import type { Tracker } from './tracker';
 
 type Typed = Pick<StoredEntity, 'type'>;
 
@@ -40,28 +39,4 @@ function withMember<T>(navigation: Navigation, value: T, member: object, held: b
   }
   if (!Array.isArray(value) || value.includes(member) === held) return value;
   return held ? [...(value as object[]), member] : (value as object[]).filter((other) => other !== member);
-}
-
-/** After a reload: the loaded navigations of tracked principals hold the entity as its row says. */
-export function regroup(tracker: Tracker, entry: Entry, earlier: Entry['snapshot']): void {
-  const { type, entity, snapshot } = entry;
-  for (const relationship of type.foreignKeys) {
-    const { principal, principalKey, foreignKey, toDependent } = relationship;
-    if (!toDependent) continue;
-    const moved = foreignKey.some(({ index }) => snapshot[index] !== earlier[index]);
-    for (const holder of tracker.entries()) {
-      if (holder.type.root !== principal.root) continue;
-      const matches = foreignKey.every(
-        ({ index }, part) =>
-          snapshot[index] !== null && snapshot[index] === holder.snapshot[principalKey[part].index],
-      );
-      for (const navigation of holdersOn(holder, relationship, entry)) {
-        // A lenient collation may have matched keys that differ here.
-        const wasHeld = [holder.related?.[navigation.index]].flat().includes(entity);
-        const held = moved ? matches : wasHeld;
-        setHeld(holder.entity, navigation, entity, held);
-        setStoredHeld(holder, navigation, entity, held);
-      }
-    }
-  }
 }

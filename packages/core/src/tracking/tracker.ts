@@ -1,11 +1,10 @@
 import { openingWith } from '../errors/articles';
 import { ConcurrencyError } from '../errors/errors';
-import type { EntityType, Navigation, Property } from '../model/entity-model';
+import type { EntityType, Property } from '../model/entity-model';
 import { keyToken, type KeyToken } from '../values/key-token';
 import type { Stored } from '../values/value-type';
-import { isAsAttached } from './attached-lists';
-import { Entry, type IgnoredFilters, NO_FILTERS_IGNORED, noneRelated } from './entry';
-import { type Journal, replaceMembers } from './journal';
+import { Entry, type IgnoredFilters, NO_FILTERS_IGNORED } from './entry';
+import type { Journal } from './journal';
 import { assignProperties, isSame, type Members, readPath } from './members';
 import { mapperOf } from './object-mapper';
 import { NO_SNAPSHOT, type Snapshot } from './snapshot';
@@ -174,39 +173,6 @@ export class Tracker {
     }
     assignProperties(type, entity, snapshot, () => true);
     entry.snapshot = snapshot;
-  }
-
-  /** Loads a navigation to one entity. An unsaved assignment stays. */
-  fillReference(entry: Entry, { name, index }: Navigation, target: object | null): void {
-    const members = entry.entity as Members;
-    const related = (entry.related ??= noneRelated(entry.type));
-    if (members[name] === undefined || members[name] === related[index]) members[name] = target;
-    related[index] = target;
-  }
-
-  /** Loads a collection, and takes over the array. Unsaved additions and removals stay. */
-  fillCollection(entry: Entry, navigation: Navigation, loaded: object[]): void {
-    const { name, index, position } = navigation;
-    const members = entry.entity as Members;
-    const related = (entry.related ??= noneRelated(entry.type));
-    const current = members[name];
-    if (!Array.isArray(current)) {
-      members[name] = loaded;
-      related[index] = loaded.slice();
-      return;
-    }
-    if (position && related[index] === undefined) {
-      // An owned list is a value, so one that was assigned or edited before it was read replaces the stored one.
-      if (isAsAttached(entry, navigation)) replaceMembers(current, loaded);
-      related[index] = loaded;
-      return;
-    }
-    const original = new Set((related[index] ?? []) as object[]);
-    const present = new Set(current as object[]);
-    const added = [...present].filter((member) => !original.has(member));
-    const removed = new Set([...original].filter((member) => !present.has(member)));
-    replaceMembers(current, [...new Set([...loaded.filter((member) => !removed.has(member)), ...added])]);
-    related[index] = [...new Set([...loaded, ...removed])];
   }
 }
 

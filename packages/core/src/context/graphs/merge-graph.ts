@@ -54,7 +54,7 @@ export async function mergeGraph(
   if (!row && hasGeneratedKey(type, source)) throw staleError([{ type, entity: source }]);
   const entry = row && work.tracker.resolve(row.type, row.snapshot);
   if (entry) {
-    await loadOwnedLists(work, entry, false);
+    await loadOwnedLists(work, entry);
     for (const path of listPaths(paths)) await loadPath(work, [entry.entity], path);
   }
   const root = entry ? tracked(entry) : merger.create(type, source);
@@ -103,8 +103,14 @@ class Merger {
   /** The source's key, if it has one. A child's parts of it may be left to its parent. */
   keyOf(type: EntityType, source: object, inherited: Snapshot = []): Stored[] | undefined {
     const snapshot: Snapshot = [];
-    for (const { index, path, codec, name, generated, hidden } of type.key) {
-      const value = hidden ? undefined : readPath(source, path);
+    for (const property of type.key) {
+      const { index, path, codec, name, generated, hidden } = property;
+      const referenced = hidden && inherited[index] === undefined;
+      const value = referenced
+        ? keyPartIn(type, source, property)
+        : hidden
+          ? undefined
+          : readPath(source, path);
       if (
         value === undefined ||
         value === null ||
@@ -189,7 +195,11 @@ class Merger {
     const inherited = inheritedKey(owner, navigation);
     const members = sources.map((source, position) => {
       const key = this.keyOf(target, source, inherited);
-      const entry = navigation.position ? loaded.at(position) : key && byKey.get(keyToken(key));
+      const entry = navigation.position
+        ? isWhole(target, source)
+          ? loaded.at(position)
+          : undefined
+        : key && byKey.get(keyToken(key));
       return this.mergeMember(navigation, source, key, entry, tree);
     });
     this.edits.push(() => {
@@ -228,6 +238,26 @@ class Merger {
   private report(type: EntityType, code: string, member: string | undefined, message: string): void {
     this.problems.push(problemWith(type, code, member, message));
   }
+}
+
+/** A hidden part of a key, from the reference that the source has for it. */
+function keyPartIn({ foreignKeys }: EntityType, source: object, property: Property): unknown {
+  for (const { foreignKey, principalKey, toPrincipal } of foreignKeys) {
+    const part = principalKey[foreignKey.indexOf(property)] as Property | undefined;
+    const principal = part && toPrincipal && readNavigation(source, toPrincipal);
+    const value = part && isSource(principal) ? readPath(principal, part.path) : undefined;
+    if (part?.generated ? !isUnset(value) : value !== undefined) return value;
+  }
+  return undefined;
+}
+
+/** An owned element has no identity, so one that is given in part must not keep the values of its place's last holder. */
+function isWhole({ properties, navigations }: EntityType, source: object): boolean {
+  return (
+    properties.every(
+      ({ hidden, generated, path }) => hidden || generated || readPath(source, path) !== undefined,
+    ) && navigations.every((navigation) => readNavigation(source, navigation) !== undefined)
+  );
 }
 
 /** The parts of a dependent's foreign key, from the parent that it is given under. */

@@ -2,6 +2,7 @@ import { QueryError } from '../../errors/errors';
 import { type EntityType, isCollection, isSubtype, type Navigation } from '../../model/entity-model';
 import type * as tree from '../../sql/tree';
 import type { Entry } from '../../tracking/entry';
+import { fillCollection, fillReference } from '../../tracking/fill-navigations';
 import type { Members } from '../../tracking/members';
 import { type StoredEntity, valuesAt } from '../../tracking/snapshot';
 import { type EntityRow, NO_VARIABLES } from '../binding/bound';
@@ -170,6 +171,6 @@ export function separateLoader(
 
 function fill({ entity, entry }: Owner, { tracker }: Reading, navigation: Navigation, value: unknown): void {
   if (!entry || !tracker) (entity as Members)[navigation.name] = value;
-  else if (isCollection(navigation)) tracker.fillCollection(entry, navigation, value as object[]);
-  else tracker.fillReference(entry, navigation, value as object | null);
+  else if (isCollection(navigation)) fillCollection(entry, navigation, value as object[]);
+  else fillReference(entry, navigation, value as object | null);
 }

@@ -5,7 +5,7 @@ import type { Session } from '../../sql/driver';
 import type { Change } from '../../tracking/changes/change';
 import type { ChangeSet } from '../../tracking/changes/change-set';
 import { groupBy } from '../../values/collections';
-import type { IgnoredFilters } from '../../tracking/entry';
+import { type IgnoredFilters, NO_FILTERS_IGNORED } from '../../tracking/entry';
 import { type StoredEntity, valuesAt } from '../../tracking/snapshot';
 import { tokenOf } from '../../tracking/tracker';
 import type { Stored } from '../../values/value-type';
@@ -69,20 +69,35 @@ export async function guardByFilters(
   session: Session,
   changeSet: ChangeSet,
 ): Promise<void> {
+  // A link belongs to both its ends, and one that was never read may be hidden.
+  const unseenEnds = new Set(
+    [...changeSet.relinked.values()].flatMap((members) =>
+      [...members.keys()].filter(({ entry }) => entry?.unread ?? true),
+    ),
+  );
   const guarded = changeSet.stored.filter((change) => {
     const { type, entry } = change;
-    if (!entry || (change.followsDelete && !entry.unread)) return false;
-    const { ignoredFilters } = entry;
+    if (!unseenEnds.has(change) && (!entry || (change.followsDelete && !entry.unread))) return false;
+    const ignoredFilters = ignoredBy(change);
     const { filters } = type.partialOf ?? type;
     if (ignoredFilters === 'all' || filters.every(({ name }) => ignoredFilters.has(name))) return false;
-    return change.action === 'delete' || change.isUpdate || changeSet.relinked.has(change);
+    return (
+      change.action === 'delete' ||
+      change.isUpdate ||
+      changeSet.relinked.has(change) ||
+      unseenEnds.has(change)
+    );
   });
   for (const [type, ofType] of groupBy(guarded, (change) => change.type)) {
-    const namesOf = ({ entry }: Change): string => JSON.stringify([...(entry?.ignoredFilters ?? [])].sort());
+    const namesOf = (change: Change): string => JSON.stringify([...ignoredBy(change)].sort());
     for (const changes of groupBy(ofType, namesOf).values()) {
-      await lockRows(scope, session, type, changes, changes[0].entry?.ignoredFilters ?? 'all', false);
+      await lockRows(scope, session, type, changes, ignoredBy(changes[0]), false);
     }
   }
+}
+
+function ignoredBy({ entry }: Change): IgnoredFilters {
+  return entry?.ignoredFilters ?? NO_FILTERS_IGNORED;
 }
 
 /** The stored row of each change, in order. A missing one fails the save. */

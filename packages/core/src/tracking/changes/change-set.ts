@@ -96,9 +96,12 @@ export class ChangeSet {
   }
 
   /** Whether an entry needs a change whatever its navigations hold. */
-  hasOwnChange({ state, type, entity, snapshot }: Entry): boolean {
+  hasOwnChange({ state, kept, type, entity, snapshot }: Entry): boolean {
     return (
-      state !== 'stored' || mapperOf(type).differs(entity, snapshot) || strangersOn(type, entity).length > 0
+      state !== 'stored' ||
+      kept ||
+      mapperOf(type).differs(entity, snapshot) ||
+      strangersOn(type, entity).length > 0
     );
   }
 

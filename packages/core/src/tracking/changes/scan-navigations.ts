@@ -9,7 +9,7 @@ import {
 import { aOrAn } from '../../errors/articles';
 import { newList } from '../../values/collections';
 import { isAsAttached } from '../attached-lists';
-import { classOf, hasGeneratedKey, typeWithin } from '../entity-class';
+import { classOf, hasGeneratedKey, keyLinks, typeWithin } from '../entity-class';
 import { type Entry, noneRelated, type Related } from '../entry';
 import { readNavigation } from '../members';
 import { valuesAt } from '../snapshot';
@@ -207,7 +207,7 @@ export class NavigationScanner {
     if (known) return known;
     if (isDependent && this.detached.size > 0 && this.detached.has(value)) return undefined;
 
-    if (hasGeneratedKey(type, value)) {
+    if (hasGeneratedKey(type, value) || keyLinks.has(value)) {
       const existing = isDependent ? undefined : this.standIn(type, value);
       if (existing) return existing;
       const message =

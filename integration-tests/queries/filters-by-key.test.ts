@@ -1,5 +1,5 @@
 import { Collection, ConcurrencyError, Key, Owned } from '@keyweave/core';
-import { createDatabase, make } from '../support';
+import { createDatabase, make, testOn } from '../support';
 
 class Remark {
   text = '';
@@ -56,4 +56,31 @@ test.each([
   expect(await seeded.links()).toBe(1);
   await tryAs(1);
   expect(await seeded.links()).toBe(links);
+});
+
+testOn(
+  'postgres',
+  'mariadb',
+  'mysql',
+)('two open transactions can link to one filtered row', async () => {
+  const { as, links } = await seededCart();
+  const link = (db: ReturnType<typeof as>) => {
+    db.add(make(Product, { carts: [db.ref(Cart, 1)] }));
+    return db.saveChanges();
+  };
+  const first = as(1);
+  await first.transaction(() => link(first).then(() => link(as(1))));
+  expect(await links()).toBe(3);
+});
+
+test("a subclass's filter guards a link that is made through its base", async () => {
+  class Basket extends Cart {}
+  const { context, save, bare } = await createDatabase([Cart, Basket], {
+    configure: (model) => model.entity(Basket).filter('none', ({ tenantId }) => tenantId.eq(0)),
+  });
+  await save(make(Basket));
+  const db = context();
+  db.add(make(Product, { carts: [db.ref(Cart, 1)] }));
+  await expect(db.saveChanges()).rejects.toThrow(ConcurrencyError);
+  expect(await bare.count('links')).toBe(0);
 });

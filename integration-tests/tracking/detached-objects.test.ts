@@ -74,3 +74,32 @@ test('a body that may only link to a natural key inserts no row for it', async (
   await expect(save(parcelTo('XX'))).rejects.toThrow(ConstraintError);
   expect([await bare.rows('parcels', 'country_code'), await bare.count('countries')]).toEqual([[['GB']], 1]);
 });
+
+test('a link lends none of its initial values, and merge adds no child for one', async () => {
+  class Region {
+    @Key() @Column({ length: 2 }) code = '';
+    @Column({ length: 3 }) dial = '';
+    @Collection(() => Town, { principalKey: ['dial'] }) towns?: Town[];
+  }
+  class Town {
+    @Key() @Column({ length: 9 }) name = '';
+    @Reference(() => Region) region?: Related<Region>;
+  }
+  const { database, context, save, bare } = await createDatabase([Region]);
+  await save(make(Region, { code: 'GB', dial: '44' }), make(Region, { code: 'XX' }));
+  const transformer = new EntityTransformer(database);
+  const town = transformer.toEntity(
+    Town,
+    { name: 'York', region: { code: 'GB' } },
+    { allow: ['name', 'region'] },
+  );
+  await expect(save(town)).rejects.toThrow('takes its value from Region.dial, which has none here');
+
+  const patch = transformer.toPatch(
+    Region,
+    { code: 'GB', towns: [{ name: 'Invented' }] },
+    { allow: ['code', 'towns'] },
+  );
+  await expect(context().merge(Region, patch, 'towns')).rejects.toThrow('does not belong to this Region');
+  expect(await bare.count('towns')).toBe(0);
+});

@@ -21,7 +21,7 @@ async function seededFirm() {
   const stored = async (id = 1) => (await context().set(Firm).single({ id })).branches;
   const towns = async (id = 1) => (await stored(id)).map(({ town }) => town);
   const detached = await context().set(Firm).asNoTracking().single();
-  return { db: context(), detached, stored, towns };
+  return { db: context(), other: context(), detached, stored, towns };
 }
 
 describe('an attached list', () => {
@@ -62,6 +62,36 @@ test('a query keeps an unsaved order', async () => {
   await db.set(Firm).toArray();
   await db.saveChanges();
   expect(await towns()).toEqual(['Hull', 'York', 'Leeds']);
+});
+
+test('an order is saved after another writer has changed it', async () => {
+  const { db, other, towns } = await seededFirm();
+  const firm = await db.set(Firm).single();
+  (await other.set(Firm).single()).branches.reverse();
+  await other.saveChanges();
+  await db.set(Firm).toArray();
+  firm.branches.reverse();
+  await db.saveChanges();
+  expect(await towns()).toEqual(['Leeds', 'York']);
+});
+
+test('an element that its list still holds is not taken by another', async () => {
+  const { db, towns } = await seededFirm();
+  db.add(make(Firm, { branches: [...(await db.set(Firm).single()).branches] }));
+  await expect(db.saveChanges()).rejects.toThrow(
+    'Firm.branches holds an owned value that is also held elsewhere',
+  );
+  expect(await towns()).toEqual(['Leeds', 'York']);
+});
+
+test.each(['reload', 'detach'])('%s gives up the edits and removals of elements', async (way) => {
+  const { db, towns } = await seededFirm();
+  const firm = await db.set(Firm).single();
+  firm.branches[0].town = 'Hull';
+  db.remove(firm.branches[1]);
+  await (way === 'reload' ? db.entry(firm).reload() : db.detach(firm));
+  await db.set(Firm).toArray();
+  expect([await db.saveChanges(), await towns()]).toEqual([NOTHING, ['Leeds', 'York']]);
 });
 
 test('merge gives an element none of the values of the one whose place it takes', async () => {

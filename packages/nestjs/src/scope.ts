@@ -11,6 +11,8 @@ export interface Source {
 
 /** A request, a job or one attempt of a transaction, with its context. */
 export class Scope {
+  /** How many `@Transactional()` methods are running on its context. */
+  transactions = 0;
   private made: DbContext | undefined;
 
   constructor(
@@ -23,7 +25,7 @@ export class Scope {
   }
 
   get inTransaction(): boolean {
-    return this.made !== undefined && isInTransaction(this.made);
+    return this.transactions > 0 || (this.made !== undefined && isInTransaction(this.made));
   }
 
   /** The same options, and a context of its own. */

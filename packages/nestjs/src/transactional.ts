@@ -20,6 +20,15 @@ function scopeFor(subject: string): Scope {
   return new Scope([...liveSources][0], () => undefined);
 }
 
+async function within(scope: Scope, work: () => Promise<unknown>): Promise<unknown> {
+  scope.transactions++;
+  try {
+    return await scope.run(work);
+  } finally {
+    scope.transactions--;
+  }
+}
+
 function transact(
   scope: Scope,
   work: () => Promise<unknown>,
@@ -27,11 +36,11 @@ function transact(
 ): Promise<unknown> {
   // A deadlock ends the outer transaction too, so only the outermost can start again.
   if (!retries || scope.inTransaction) {
-    return scope.run(() => scope.context.transaction(() => scope.run(work), { isolation }));
+    return scope.run(() => scope.context.transaction(() => within(scope, work), { isolation }));
   }
   let attempt: Scope;
   const context = (): Scope['context'] => (attempt = scope.fresh()).context;
-  return scope.source.database.transaction(() => attempt.run(work), { isolation, retries, context });
+  return scope.source.database.transaction(() => within(attempt, work), { isolation, retries, context });
 }
 
 /** Nest's decorators, such as `@Post()`, keep what they say on the function itself. */

@@ -54,7 +54,7 @@ const NO_VALUES = Object.freeze({});
 let workOf: (db: DbContext) => UnitOfWork;
 
 export function isInTransaction(db: DbContext): boolean {
-  return workOf(db).inTransaction;
+  return workOf(db).transactions.enclosesCaller;
 }
 
 /** A unit of work: it tracks the objects that it reads or is given, and saves what changed in one call. */

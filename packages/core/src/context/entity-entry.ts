@@ -9,7 +9,7 @@ import { fromStored, isSame, type Members, readPath } from '../tracking/members'
 import { regroup } from '../tracking/regroup';
 import { valuesAt } from '../tracking/snapshot';
 import type { Stored } from '../values/value-type';
-import { loadOwnedLists, readByKey, resetOwnedLists } from './load-entities';
+import { readByKey, reloadOwnedLists } from './load-entities';
 import type { UnitOfWork } from './unit-of-work';
 
 /** How an entity stands to its row, and so what the next save does with it. */
@@ -145,8 +145,7 @@ export class LiveEntry<T extends object> implements EntityEntry<T> {
     regroup(work.tracker, entry, earlier);
     entry.state = 'stored';
     entry.kept = false;
-    await resetOwnedLists(work, [entry]);
-    await loadOwnedLists(work, entry);
+    await reloadOwnedLists(work, entry);
   }
 
   get #entry(): Entry | undefined {

@@ -46,8 +46,16 @@ export async function loadOwnedLists(work: UnitOfWork, entry: Entry): Promise<vo
   }
 }
 
-/** Unloads those lists, and gives their elements the stored values. They stay the same objects, as a rollback needs. */
-export async function resetOwnedLists(work: UnitOfWork, owners: readonly Entry[]): Promise<void> {
+/** Gives up unsaved edits of those lists. The elements stay the same objects, as a rollback needs. */
+export async function reloadOwnedLists(work: UnitOfWork, owner: Entry): Promise<void> {
+  // An element that has moved to another owner is not reached from this one any more.
+  for (const entry of await unloadOwnedLists(work, [owner]))
+    if (entry.state === 'stored') await loadOwnedLists(work, entry);
+}
+
+/** Gives the owners, and then their elements to any depth, which now have the stored values. */
+async function unloadOwnedLists(work: UnitOfWork, owners: readonly Entry[]): Promise<readonly Entry[]> {
+  if (owners.length === 0) return owners;
   const { tracker } = work;
   const lists = owners.flatMap((owner) =>
     owner.type.navigations.flatMap((navigation) => (navigation.position ? { owner, navigation } : [])),
@@ -61,13 +69,14 @@ export async function resetOwnedLists(work: UnitOfWork, owners: readonly Entry[]
     const stored = new Map(rows.map(({ snapshot }) => [tokenOf(type, snapshot), snapshot]));
     for (const element of group) {
       const snapshot = stored.get(tokenOf(type, element.snapshot));
+      element.state = 'stored';
       if (snapshot) tracker.overwrite(element, snapshot);
       else tracker.forget(element, Journal.none);
     }
-    await resetOwnedLists(work, group);
   }
   for (const { owner, navigation } of lists)
     (owner.entity as Members)[navigation.name] = (owner.related ??= [])[navigation.index] = undefined;
+  return owners.concat(await unloadOwnedLists(work, elements));
 }
 
 function commonType(entries: readonly Entry[]): EntityType {

@@ -29,6 +29,17 @@ export class TransactionScope {
     return this.transaction !== undefined;
   }
 
+  /** Whether the calling code was started inside a transaction that has not committed. */
+  get enclosesCaller(): boolean {
+    return this.callerLevel !== undefined;
+  }
+
+  private get callerLevel(): Level | undefined {
+    let level = levels.getStore();
+    while (level && (level.scope !== this || level.state === 'committed')) level = level.outer;
+    return level;
+  }
+
   get reader(): Session {
     return this.transaction ?? this.connections.reader;
   }
@@ -94,8 +105,7 @@ export class TransactionScope {
         'The outcome of an earlier commit is unknown, so this context saves no more. Use a new one.';
       throw new TransactionError('commitUnknown', message, { cause: this.commitUnknown });
     }
-    let caller = levels.getStore();
-    while (caller && (caller.scope !== this || caller.state === 'committed')) caller = caller.outer;
+    const caller = this.callerLevel;
     if (caller?.state === 'rolledBack') throw ended();
     // A caller outside every level may be driving an open transaction from outside, as test set-ups do.
     if (this.innermost && (this.innermost.state === 'starting' || (caller && caller !== this.innermost))) {

@@ -1,5 +1,6 @@
 import { type EntityType, isFiltered } from '../model/entity-model';
 import { type Entry, NO_FILTERS_IGNORED } from '../tracking/entry';
+import { readNavigation } from '../tracking/members';
 import { NO_SNAPSHOT, valuesAt } from '../tracking/snapshot';
 import type { Stored } from '../values/value-type';
 import { includeOf } from './api/include-steps';
@@ -45,7 +46,10 @@ export async function loadNavigation(
   const reading = new Reading(reader, tracker);
   for (const entry of entries) {
     loaders.forEach((load, place) => {
-      const hidden = entry.unread && isGuarded(entry) && inclusions[place].navigation.kind !== 'principal';
+      const { navigation } = inclusions[place];
+      const hidden = entry.unread && isGuarded(entry) && navigation.kind !== 'principal';
+      // An owned list that it holds is still to be compared with the stored one.
+      if (hidden && navigation.position && readNavigation(entry.entity, navigation)) return;
       const snapshot = hidden ? NO_SNAPSHOT : entry.snapshot;
       load({ type: entry.type, snapshot, entity: entry.entity, entry }, reading, []);
     });

@@ -57,7 +57,11 @@ export class EntryStates {
 
   detach(entity: object): void {
     const entry = this.entryToRestate(entity);
-    if (entry) this.tracker.forget(entry, Journal.none);
+    if (!entry) return;
+    this.tracker.forget(entry, Journal.none);
+    for (const { position, index } of entry.type.navigations) {
+      if (position) for (const element of (entry.related?.[index] ?? []) as object[]) this.detach(element);
+    }
   }
 
   /** Takes an object, and the stored objects that it reaches, as being what their rows hold. */

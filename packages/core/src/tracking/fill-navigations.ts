@@ -1,9 +1,10 @@
 // How what a query has read enters a tracked entity's navigations, without losing the user's unsaved edits.
-import type { Navigation } from '../model/entity-model';
+import type { Navigation, Property } from '../model/entity-model';
 import { isAsAttached } from './attached-lists';
 import { type Entry, noneRelated } from './entry';
 import { replaceMembers } from './journal';
 import type { Members } from './members';
+import type { Tracker } from './tracker';
 
 export function fillReference(entry: Entry, { name, index }: Navigation, target: object | null): void {
   const members = entry.entity as Members;
@@ -13,7 +14,12 @@ export function fillReference(entry: Entry, { name, index }: Navigation, target:
 }
 
 /** Takes over the array. */
-export function fillCollection(entry: Entry, navigation: Navigation, loaded: object[]): void {
+export function fillCollection(
+  tracker: Tracker,
+  entry: Entry,
+  navigation: Navigation,
+  loaded: object[],
+): void {
   const { name, index, position } = navigation;
   const members = entry.entity as Members;
   const related = (entry.related ??= noneRelated(entry.type));
@@ -27,8 +33,23 @@ export function fillCollection(entry: Entry, navigation: Navigation, loaded: obj
     related[index] = loaded;
   } else {
     const original = (related[index] ?? []) as readonly object[];
+    if (position) forgetMovedPlaces(tracker, position, original, loaded);
     related[index] = refill(current as object[], original, loaded, position !== undefined);
   }
+}
+
+/** Tracked elements keep their snapshots, so a place that another writer has changed is no longer known. */
+function forgetMovedPlaces(
+  tracker: Tracker,
+  { index }: Property,
+  original: readonly object[],
+  loaded: readonly object[],
+): void {
+  loaded.forEach((element, place) => {
+    const entry = original[place] === element ? undefined : tracker.entryOf(element);
+    if (entry && entry.snapshot[index] !== place)
+      entry.snapshot = Object.assign(entry.snapshot.slice(), { [index]: undefined });
+  });
 }
 
 /** Edits the current members, and gives those that the database has or that the user has taken out. */

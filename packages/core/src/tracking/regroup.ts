@@ -21,12 +21,13 @@ export function regroup(tracker: Tracker, entry: Entry, earlier: Snapshot): void
     if (!moved && left.some((navigation) => isReplaced(previous!, navigation))) continue;
 
     // Only one that has left its place is looked for in every other.
-    for (const holder of left.length > 0 ? tracker.entries() : moved ? [previous] : []) {
-      if (holder && holder !== present && holder.type.root === relationship.principal.root)
-        for (const navigation of navigationsOf(holder)) release(holder, navigation, entity);
+    if (!moved && left.length === 0) continue;
+    const { principal } = relationship;
+    for (const holder of left.length > 0 ? tracker.entries() : tracker.identitiesOf(principal).values()) {
+      if (holder === present || holder.type.root !== principal.root) continue;
+      for (const navigation of navigationsOf(holder)) release(holder, navigation, entity);
     }
-    if (moved || left.length > 0)
-      for (const navigation of navigationsOf(present)) hold(present!, navigation, entity);
+    for (const navigation of navigationsOf(present)) hold(present!, navigation, entity);
   }
 }
 

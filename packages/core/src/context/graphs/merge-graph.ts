@@ -4,7 +4,7 @@ import { type EntityType, isCollection, type Navigation, type Property } from '.
 import { staleError } from '../../saving/execution/stale-rows';
 import { problemWith } from '../../tracking/changes/change';
 import { append } from '../../values/collections';
-import { classOf, hasGeneratedKey, typeWithin } from '../../tracking/entity-class';
+import { classOf, hasGeneratedKey, keyLinks, typeWithin } from '../../tracking/entity-class';
 import type { Entry } from '../../tracking/entry';
 import { EntryStates } from '../../tracking/entry-states';
 import { replaceMembers } from '../../tracking/journal';
@@ -221,8 +221,9 @@ class Merger {
     const shared = kind === 'principal' || kind === 'manyToMany';
     if (shared && key && tree.size === 0)
       return () => new EntryStates(this.work.model, this.work.tracker).ref(target, key);
-    if (!entry && key && (shared || hasGeneratedKey(target, source)))
-      return void this.refuseForeign(navigation);
+    // A key that is made of references cannot be left out of a new entity.
+    const namesRow = shared ? target.key.every(({ hidden }) => !hidden) : hasGeneratedKey(target, source);
+    if (!entry && key && (namesRow || keyLinks.has(source))) return void this.refuseForeign(navigation);
     if (!entry && key) append(this.newKeys, navigation, key);
     const member = entry ? tracked(entry) : this.create(target, source);
     if (!member) return undefined;
@@ -242,11 +243,12 @@ class Merger {
 
 /** A hidden part of a key, from the reference that the source has for it. */
 function keyPartIn({ foreignKeys }: EntityType, source: object, property: Property): unknown {
-  for (const { foreignKey, principalKey, toPrincipal } of foreignKeys) {
+  for (const { foreignKey, principal: type, principalKey, toPrincipal } of foreignKeys) {
     const part = principalKey[foreignKey.indexOf(property)] as Property | undefined;
     const principal = part && toPrincipal && readNavigation(source, toPrincipal);
-    const value = part && isSource(principal) ? readPath(principal, part.path) : undefined;
-    if (part?.generated ? !isUnset(value) : value !== undefined) return value;
+    if (!part || !isSource(principal)) continue;
+    const value = part.hidden ? keyPartIn(type, principal, part) : readPath(principal, part.path);
+    if (part.generated ? !isUnset(value) : value !== undefined) return value;
   }
   return undefined;
 }

@@ -171,6 +171,6 @@ export function separateLoader(
 
 function fill({ entity, entry }: Owner, { tracker }: Reading, navigation: Navigation, value: unknown): void {
   if (!entry || !tracker) (entity as Members)[navigation.name] = value;
-  else if (isCollection(navigation)) fillCollection(entry, navigation, value as object[]);
+  else if (isCollection(navigation)) fillCollection(tracker, entry, navigation, value as object[]);
   else fillReference(entry, navigation, value as object | null);
 }

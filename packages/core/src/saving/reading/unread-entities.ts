@@ -1,6 +1,7 @@
 import type { EntityType } from '../../model/entity-model';
 import type { QueryScope } from '../../query/query-host';
 import { readStored } from '../../query/read-stored';
+import type { StoredLookup } from '../../query/stored-lookup';
 import type { Session } from '../../sql/driver';
 import type { Change } from '../../tracking/changes/change';
 import type { ChangeSet } from '../../tracking/changes/change-set';
@@ -19,7 +20,11 @@ export async function completeUnread(
 ): Promise<boolean> {
   const unread = changeSet.stored.filter(needsReading);
   for (const [type, changes] of groupBy(unread, (change) => change.type)) {
-    const rows = await lockRows(scope, session, type, changes, 'all', true);
+    const rows = await rowsOf(scope, session, type, changes, {
+      ignoredFilters: 'all',
+      lock: 'update',
+      select: () => true,
+    });
     changes.forEach((change, index) => {
       learnFromRow(changeSet, change, rows[index]);
       change.completed = true;
@@ -69,30 +74,44 @@ export async function guardByFilters(
   session: Session,
   changeSet: ChangeSet,
 ): Promise<void> {
-  // A link belongs to both its ends, and one that was never read may be hidden.
-  const unseenEnds = new Set(
-    [...changeSet.relinked.values()].flatMap((members) =>
-      [...members.keys()].filter(({ entry }) => entry?.unread ?? true),
-    ),
-  );
-  const guarded = changeSet.stored.filter((change) => {
+  const written = changeSet.stored.filter((change) => {
     const { type, entry } = change;
-    if (!unseenEnds.has(change) && (!entry || (change.followsDelete && !entry.unread))) return false;
-    const ignoredFilters = ignoredBy(change);
-    const { filters } = type.partialOf ?? type;
-    if (ignoredFilters === 'all' || filters.every(({ name }) => ignoredFilters.has(name))) return false;
+    if (!entry || (change.followsDelete && !entry.unread) || !mayBeHidden(change, [type.partialOf ?? type]))
+      return false;
+    return change.action === 'delete' || change.isUpdate || changeSet.relinked.has(change);
+  });
+  await requireVisible(scope, session, written, 'update');
+
+  // A link belongs to both its ends. Locking the far one would make all who link to it wait for each other.
+  const farEnds = new Set([...changeSet.relinked.values()].flatMap((members) => [...members.keys()]));
+  const unseen = [...farEnds].filter((end) => {
+    const { type, entry, isNew } = end;
     return (
-      change.action === 'delete' ||
-      change.isUpdate ||
-      changeSet.relinked.has(change) ||
-      unseenEnds.has(change)
+      !isNew && (entry?.unread ?? true) && mayBeHidden(end, [type.partialOf ?? type, ...type.concreteTypes])
     );
   });
-  for (const [type, ofType] of groupBy(guarded, (change) => change.type)) {
-    const namesOf = (change: Change): string => JSON.stringify([...ignoredBy(change)].sort());
-    for (const changes of groupBy(ofType, namesOf).values()) {
-      await lockRows(scope, session, type, changes, ignoredBy(changes[0]), false);
-    }
+  await requireVisible(scope, session, unseen, undefined);
+}
+
+function mayBeHidden(change: Change, types: readonly EntityType[]): boolean {
+  const ignored = ignoredBy(change);
+  return ignored !== 'all' && types.some(({ filters }) => filters.some(({ name }) => !ignored.has(name)));
+}
+
+async function requireVisible(
+  scope: QueryScope,
+  session: Session,
+  changes: readonly Change[],
+  lock: 'update' | undefined,
+): Promise<void> {
+  const namesOf = (change: Change): string => JSON.stringify([...ignoredBy(change)].sort());
+  for (const [type, ofType] of groupBy(changes, (change) => change.type)) {
+    for (const alike of groupBy(ofType, namesOf).values())
+      await rowsOf(scope, session, type, alike, {
+        ignoredFilters: ignoredBy(alike[0]),
+        lock,
+        select: () => false,
+      });
   }
 }
 
@@ -101,16 +120,15 @@ function ignoredBy({ entry }: Change): IgnoredFilters {
 }
 
 /** The stored row of each change, in order. A missing one fails the save. */
-async function lockRows(
+async function rowsOf(
   scope: QueryScope,
   session: Session,
   type: EntityType,
   changes: readonly Change[],
-  ignoredFilters: IgnoredFilters,
-  whole: boolean,
+  how: Pick<StoredLookup, 'ignoredFilters' | 'lock' | 'select'>,
 ): Promise<StoredEntity[]> {
   const values = changes.map(({ before }) => valuesAt(before, type.key) as Stored[]);
-  const lookup = { type, by: type.key, values, select: () => whole, lock: 'update', ignoredFilters } as const;
+  const lookup = { type, by: type.key, values, ...how };
   const rows = new Map(
     (await readStored(scope, session, lookup)).map((row) => [tokenOf(type, row.snapshot), row]),
   );

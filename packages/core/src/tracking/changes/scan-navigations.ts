@@ -147,12 +147,22 @@ export class NavigationScanner {
   }
 
   private place(owner: Change, navigation: Navigation, element: Change, position: number): void {
-    if (this.placed.has(element)) {
+    if (this.placed.has(element) || this.staysElsewhere(owner, navigation, element)) {
       const message = 'holds an owned value that is also held elsewhere. Give each place its own copy.';
       this.report(owner, 'sharedOwnedValue', navigation, message);
     }
     this.placed.add(element);
     if (navigation.position) element.set(navigation.position.index, position);
+  }
+
+  /** A list that did not change is not gone through, so its elements are not among the placed. */
+  private staysElsewhere(owner: Change, navigation: Navigation, element: Change): boolean {
+    const holder = element.isNew
+      ? owner
+      : this.changeSet.storedPrincipal(navigation.relationship, element.before);
+    const list =
+      holder?.entity && holder !== owner && !holder.isGone && readNavigation(holder.entity, navigation);
+    return Array.isArray(list) && list.includes(element.entity);
   }
 
   private claim(dependent: Change, via: Navigation, principal: Change | null): void {
@@ -230,7 +240,11 @@ export class NavigationScanner {
   private standIn(type: EntityType, entity: object): Change | undefined {
     const known = this.standIns.get(entity);
     if (known?.type === type) return known;
-    const snapshot = snapshotOf(type, entity);
+    const values = snapshotOf(type, entity);
+    // The other values of a link are only the class's initial ones.
+    const isKnown = (index: number): boolean =>
+      !keyLinks.has(entity) || type.key.includes(type.properties[index]);
+    const snapshot = values.map((stored, index) => (isKnown(index) ? stored : undefined));
     const change = valuesAt(snapshot, type.key) && this.changeSet.ofStored({ type, snapshot });
     if (change) this.standIns.set(entity, change);
     return change;

@@ -332,3 +332,113 @@ test('a column that was added by hand becomes required only with consent', async
     { kind: 'narrowing', subject: 'posts.a' },
   ]);
 });
+
+describe.each([
+  ['stays', false],
+  ['is dropped', true],
+])('a merged move that does not say what it follows, out of a table that %s', (_, abstract) => {
+  const stored = (options: Payments): Model => {
+    const [entities, model] = payments({ ...options, cash: {} });
+    const configure = (builder: ModelBuilder) => {
+      model!.configure!(builder);
+      if (abstract) builder.entity(entities[0] as never).abstract();
+    };
+    return [entities, { configure }];
+  };
+
+  test("keeps the other branch's column, and gives up only the one that had consent", async () => {
+    const { at, bare, merge } = await project(stored({ card: { digits: TEXT, pin: TEXT } }), CARD);
+    const { migrate, migrator } = at(...stored({ base: { note: TEXT }, card: { digits: TEXT, pin: TEXT } }));
+    await migrate();
+    await bare.execute(`UPDATE payments SET note = 'precious', pin = '1234'`);
+    const theirs = await merge(stored({ storage: 'tpc' }), 'later', 'ours', { allowDataLoss: true });
+    editFile(theirs, (text) => text.replace(/export const follows.*/, ''));
+    const { message } = await failureOf(migrator.up());
+    expect(message).toMatch(/values in payments\.note[^]*written without note,/);
+    expect(message).not.toContain('payments.pin');
+    expect(await bare.rows('payments', 'note')).toEqual([['precious']]);
+    expect((await migrator.status()).at(-1)).toMatchObject({ state: 'pending' });
+
+    editFile(theirs, (text) => text.replace(`columns: ['pin']`, `columns: ['pin', 'note']`));
+    await migrator.up();
+    expect(await bare.rows('cards', 'digits')).toEqual([['4242']]);
+  });
+});
+
+describe('migrations that are squashed into one', () => {
+  async function squash({ at, directory }: Project, model: Model, keptId?: number) {
+    const { path } = (await at(...model, { directory: temporaryFolder() }).migrator.add('all'))!;
+    const files = readdirSync(directory).filter((file) => /^\d/.test(file));
+    for (const file of files) rmSync(join(directory, file));
+    copyFileSync(path, join(directory, keptId === undefined ? '1_all.ts' : files.at(keptId)!));
+  }
+
+  test.each([0, -1, undefined])('still let rows move, under the id at %s', async (keptId) => {
+    const made = await project(payments(), CARD);
+    const [tpt, tpc] = (['tpt', 'tpc'] as const).map((storage) =>
+      payments({ storage, base: { note: TEXT } }),
+    );
+    await made.at(...tpt).migrate();
+    await made.bare.execute(`UPDATE payments SET note = 'precious'`);
+    await squash(made, tpt, keptId);
+    if (keptId === undefined) await made.at(...tpt).migrator.baseline();
+    await made.bare.execute(
+      `DELETE FROM keyweave_migrations WHERE id <> '${readdirSync(made.directory)[0].slice(0, -3)}'`,
+    );
+    await made.at(...tpc).migrate();
+    expect(await made.readCards(tpc)).toEqual([{ id: 1, note: 'precious', digits: '4242' }]);
+    expect(await made.bare.count('payments')).toBe(0);
+  });
+
+  test('do not swap two columns again', async () => {
+    const made = await project(posts({ a: TEXT, b: TEXT }), 'SELECT 1');
+    const swapped = posts({ a: { ...TEXT, name: 'b' }, b: { ...TEXT, name: 'a' }, c: TEXT });
+    await made.at(...swapped).migrate();
+    await squash(made, swapped, 0);
+    expect(await made.at(...swapped).migrator.changes()).toEqual([]);
+  });
+});
+
+test('a subclass does not part from its base table while the snapshot is missing', async () => {
+  const [tpt, tpc] = (['tpt', 'tpc'] as const).map((storage) => payments({ storage, base: { note: TEXT } }));
+  const { at, readCards, snapshot } = await project(
+    tpt,
+    `INSERT INTO payments (id, note) VALUES (1, 'precious'); INSERT INTO cards (id) VALUES (1)`,
+  );
+  rmSync(snapshot);
+  expect((await failureOf(at(...tpc).migrator.add('blind'))).message).toContain('Run add once');
+  expect(await at(...tpt).migrator.add('nothing')).toBeNull();
+  await at(...tpc).migrate();
+  expect(await readCards(tpc)).toEqual([{ id: 1, note: 'precious', digits: null }]);
+});
+
+test.each(SIDES)(
+  'a merged reference to another class needs no second consent, with the snapshot %s',
+  async (side) => {
+    const orders = (toSupplier: boolean, columns?: Columns): Model => {
+      class Customer {
+        id = 0;
+      }
+      class Supplier {
+        id = 0;
+      }
+      class Order {
+        id = 0;
+        partyId = 0;
+        party?: Customer;
+      }
+      const configure = (model: ModelBuilder) => {
+        declare(model, Customer, columns);
+        model.entity(Order).reference('party', () => (toSupplier ? Supplier : Customer));
+      };
+      return [[Order, Customer, Supplier], { configure }];
+    };
+    const { at, merge } = await project(orders(false), 'SELECT 1');
+    await at(...orders(false, { n: INT })).migrate();
+    await merge(orders(true), 'later', side, { allowDataLoss: true });
+    expect((await refusalOf(at(...orders(false, { n: INT })).migrator.add('back'))).losses).toMatchObject([
+      { subject: 'orders.party_id' },
+    ]);
+    expect(await at(...orders(true, { n: INT })).migrate()).toBeNull();
+  },
+);

@@ -31,7 +31,7 @@ import { compareText } from './schema/plain-data';
 import { journalEntry, NO_SNAPSHOT, type SavedSnapshot } from './snapshot/journal';
 import { reconcile } from './snapshot/reconcile';
 import { takeSnapshot, type Snapshot } from './snapshot/snapshot';
-import { adoptColumns, refuseBlindMove } from './snapshot/strangers';
+import { adoptColumns, partedTables, refuseBlindMove } from './snapshot/strangers';
 
 /** The migration that `add` wrote. */
 export interface AddedMigration {
@@ -230,7 +230,7 @@ export class Migrator {
     const known = reconcile(saved, migrations.all, migrations.schemaAfter(migrations.all), after);
     const before = { ...known, layouts: adoptColumns(known, saved, after) };
     const change = diff(before, after, readRenames(renames, before, after));
-    refuseBlindMove(change.resorted, known, saved);
+    refuseBlindMove([...change.resorted, ...partedTables(known, saved, after)], known, saved);
     return { before, after, change };
   }
 

@@ -3,6 +3,7 @@ import { sameTable, tableKey, type TableName } from '@keyweave/core/driver';
 import type { MoveDefinition, PartDefinition, PlaceDefinition, RowValues } from '../definitions/definitions';
 import { writeTableName, writeType } from '../definitions/write-definitions';
 import type { Call } from '../operations/migration';
+import { unnamedColumns } from '../operations/unnamed-columns';
 import { compact, recordUnlessEmpty, sameData, unlessEmpty } from '../schema/plain-data';
 import { findColumn, findTable } from '../schema/tables';
 import type { Layout, Part, Snapshot } from '../snapshot/snapshot';
@@ -144,9 +145,17 @@ export function rowCalls(moves: readonly ClassMove[], before: Snapshot, after: S
       ),
   );
   const definitions = listed.map((move) => writeMove(move, before));
-  return [
-    drained.length > 0
-      ? ['moveRows', definitions, { exhaustive: drained.map(writeTableName) }]
-      : ['moveRows', definitions],
+  const left = [
+    ...drained.filter((table) => !findTable(after.tables, table)),
+    ...busy.flatMap((move) => (move.after ? move.deleted.map(({ table }) => table) : [])),
   ];
+  // These are listed so that a column which another branch adds can be told from them.
+  const omit = before.tables
+    .filter((table) => left.some((each) => sameTable(each, table)))
+    .flatMap((table) => {
+      const columns = unnamedColumns(definitions, table).map(({ name }) => name);
+      return columns.length > 0 ? [{ table: writeTableName(table), columns }] : [];
+    });
+  const options = compact({ exhaustive: unlessEmpty(drained.map(writeTableName)), omit: unlessEmpty(omit) });
+  return [drained.length + omit.length > 0 ? ['moveRows', definitions, options] : ['moveRows', definitions]];
 }

@@ -66,10 +66,16 @@ export interface MigrationBuilder {
   /** With no `where`, it sets every row. In `where`, null matches null. */
   update(table: TableReference, values: RowValues, where?: RowValues): void;
   delete(table: TableReference, where: RowValues): void;
-  /** Carries entities between tables. It fails if a table in `exhaustive` has a row that no move takes. */
+  /**
+   * Carries entities between tables. It fails if a table in `exhaustive` has a row that no move takes, or if rows
+   * leave a table with values in a column that is named neither by a move nor in `omit`.
+   */
   moveRows(
     moves: readonly MoveDefinition[],
-    options?: { readonly exhaustive?: readonly TableReference[] },
+    options?: {
+      readonly exhaustive?: readonly TableReference[];
+      readonly omit?: readonly { readonly table: TableReference; readonly columns: readonly string[] }[];
+    },
   ): void;
   /** Records that these keys of a JSON column come, go or change their type. It leaves the rows as they are. */
   noteJson(table: TableReference, column: string, keys: readonly string[]): void;

@@ -9,7 +9,7 @@ import {
   type Table,
 } from '@keyweave/core/driver';
 import { sameData } from '../schema/plain-data';
-import { CONSTRAINT_NOUNS, describeColumn } from '../schema/tables';
+import { columnId, CONSTRAINT_NOUNS, describeColumn } from '../schema/tables';
 import type { Step, StepWriter } from './step-writer';
 
 // A move asks no consent, since it carries over all that the model knows. These guards watch the rest.
@@ -18,6 +18,23 @@ import type { Step, StepWriter } from './step-writer';
 export interface Rows {
   readonly from: string;
   readonly alias: string;
+}
+
+/** Without the columns, by `columnId`, that a move was written without. They then count as those of others. */
+function foreseen(table: Table, unforeseen: readonly string[]): Table {
+  return {
+    ...table,
+    columns: table.columns.filter(({ name }) => !unforeseen.includes(columnId(table, name))),
+  };
+}
+
+function mergeHint(table: Table, known: Table): string {
+  const names = table.columns.filter((column) => !known.columns.includes(column)).map(({ name }) => name);
+  if (names.length === 0) return '';
+  return (
+    ` The move was written without ${names.join(', ')}, which a migration made. After a merge, delete this ` +
+    'migration and add it again. To give up those values, list the columns in the option omit of moveRows.'
+  );
 }
 
 async function unmappedValues(
@@ -69,26 +86,39 @@ function scriptRefusal({ migrations }: StepWriter, table: Table, query: string):
 }
 
 /** For rows that leave a table which stays. */
-export function leavingGuard(writer: StepWriter, table: Table, rows: Rows): Step {
+export function leavingGuard(
+  writer: StepWriter,
+  table: Table,
+  rows: Rows,
+  unforeseen: readonly string[],
+): Step {
+  const known = foreseen(table, unforeseen);
   const run = async (session: Session): Promise<void> => {
-    const values = await unmappedValues(session, writer, table, rows);
+    const values = await unmappedValues(session, writer, known, rows);
     if (values.length === 0) return;
     throw new MigrationError(
       'rowsInTheWay',
-      `Rows would leave ${describeTable(table)} without ${values.join(', ')}, which no migration knows. ` +
-        'Copy those elsewhere and set them to null, by hand or with an SQL step before moveRows.',
+      `Rows would leave ${describeTable(table)} without ${values.join(', ')}, which the move does not know. ` +
+        'Copy those elsewhere and set them to null, by hand or with an SQL step before moveRows.' +
+        mergeHint(table, known),
     );
   };
-  const { columns } = writer.migrations.inspector.additions(table);
+  const { columns } = writer.migrations.inspector.additions(known);
   return { kind: 'guard', sql: scriptRefusal(writer, table, columns), run };
 }
 
 /** For a table that is dropped once its rows have moved. Its indexes and constraints count only `whole`. */
-export function droppingGuard(writer: StepWriter, table: Table, whole: boolean): Step {
-  const { columns, objects } = writer.migrations.inspector.additions(table);
+export function droppingGuard(
+  writer: StepWriter,
+  table: Table,
+  whole: boolean,
+  unforeseen: readonly string[],
+): Step {
+  const known = foreseen(table, unforeseen);
+  const { columns, objects } = writer.migrations.inspector.additions(known);
   const rows = { from: `${writer.sql.tableName(table)} AS t WHERE 1 = 1`, alias: 't' };
   const run = async (session: Session): Promise<void> => {
-    const values = await unmappedValues(session, writer, table, rows);
+    const values = await unmappedValues(session, writer, known, rows);
     const attached = await selectRows<{ kind: string; name: string }>(session, objects);
     const others = [
       ...attached.map(({ kind, name }) => `the ${kind} ${name}`).sort(),
@@ -97,8 +127,9 @@ export function droppingGuard(writer: StepWriter, table: Table, whole: boolean):
     if (values.length + others.length === 0) return;
     throw new MigrationError(
       others.length > 0 ? 'brokenDependent' : 'rowsInTheWay',
-      `${describeTable(table)} is dropped once its rows have moved, and no migration knows of ${[...values, ...others].join(', ')}. ` +
-        'Carry over what you need and drop the rest, by hand or with SQL steps before dropTable.',
+      `${describeTable(table)} is dropped once its rows have moved, and the move does not know of ${[...values, ...others].join(', ')}. ` +
+        'Carry over what you need and drop the rest, by hand or with SQL steps before dropTable.' +
+        mergeHint(table, known),
     );
   };
   return {

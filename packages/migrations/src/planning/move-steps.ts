@@ -1,8 +1,9 @@
 import { describeTable, sameTable, type Session, type Table, type TableModel } from '@keyweave/core/driver';
-import { readList, readOptions } from '../definitions/arguments';
+import { readList, readNames, readOptions } from '../definitions/arguments';
 import { readTableName } from '../definitions/read-definitions';
 import type { MigrationBuilder } from '../operations/migration';
-import { requireTable } from '../schema/tables';
+import { unnamedColumns } from '../operations/unnamed-columns';
+import { columnId, requireTable } from '../schema/tables';
 import { readMove, type MovePart } from './read-moves';
 import { StagedMove } from './staged-move';
 import { perform, type Step, type StepWriter } from './step-writer';
@@ -59,6 +60,8 @@ export interface MoveSteps {
   readonly sources: readonly Table[];
   /** Those of the guards that can run ahead, while the database still has this schema. */
   readonly guardsAt: (earlier: TableModel) => Step[];
+  /** By `columnId`: the columns of the exhausted tables that the move was written without. */
+  readonly unforeseen: readonly string[];
 }
 
 export function moveSteps(
@@ -71,15 +74,24 @@ export function moveSteps(
     (definition, index) =>
       new StagedMove(writer, readMove(schema, definition), `keyweave_moving_${index + 1}`),
   );
-  const guardsAt = (tables: TableModel): Step[] => moves.flatMap((staged) => staged.leavingGuards(tables));
-  if (moves.length === 0) return { steps: [], sources: [], guardsAt };
+  const { exhaustive, omit } = readOptions(options, 'The options of moveRows', ['exhaustive', 'omit']);
+  const omitted = readList(omit, 'The option omit').flatMap((each) => {
+    const { table, columns } = readOptions(each, 'An entry of omit', ['table', 'columns']);
+    return readNames(columns, 'The columns to omit').map((name) => columnId(readTableName(table), name));
+  });
+  const unforeseenIn = (table: Table): string[] =>
+    unnamedColumns(definitions, table)
+      .map(({ name }) => columnId(table, name))
+      .filter((id) => !omitted.includes(id));
+  const guardsAt = (tables: TableModel): Step[] =>
+    moves.flatMap((staged) => staged.leavingGuards(tables, unforeseenIn));
+  if (moves.length === 0) return { steps: [], sources: [], guardsAt, unforeseen: [] };
   const stages = moves.map(({ stage }) => stage);
   const [sources, targets] = (['from', 'to'] as const).map((side) =>
     moves.flatMap((staged) => staged.move[side].map((part) => ({ staged, part }))),
   );
   const tablesOf = (parts: typeof sources): Table[] => [...new Set(parts.map(({ part }) => part.table))];
 
-  const { exhaustive } = readOptions(options, 'The options of moveRows', ['exhaustive']);
   const drained = readList(exhaustive, 'The option exhaustive').map((reference) =>
     requireTable(schema, readTableName(reference)),
   );
@@ -122,5 +134,8 @@ export function moveSteps(
     ...tablesOf(targets).flatMap((table) => writer.passGivenNumbers(schema, table)),
   ];
   const carried = sources.filter(({ staged }) => staged.move.to.length > 0);
-  return { steps, sources: [...drained, ...tablesOf(carried)], guardsAt };
+  const unforeseen = tablesOf(sources)
+    .filter((table) => drained.includes(table))
+    .flatMap(unforeseenIn);
+  return { steps, sources: [...drained, ...tablesOf(carried)], guardsAt, unforeseen };
 }

@@ -61,6 +61,8 @@ class Planner {
   private fills = new Map<string, Stored>();
   /** The tables that rows have moved out of, by `tableKey`. */
   private readonly vacated = new Set<string>();
+  /** Their columns that the move was written without, by `columnId`. */
+  private readonly unforeseen: string[] = [];
   /**
    * The earliest place for a guard, so that it refuses before anything has changed where DDL commits by itself.
    * It is after the last step that may remove a cause of refusal, or change a name.
@@ -123,8 +125,14 @@ class Planner {
   }
 
   private move([, definitions, options]: Extract<Call, { 0: 'moveRows' }>): Step[] {
-    const { steps, sources, guardsAt } = moveSteps(this.writer, this.physical, definitions, options);
+    const { steps, sources, guardsAt, unforeseen } = moveSteps(
+      this.writer,
+      this.physical,
+      definitions,
+      options,
+    );
     for (const table of sources) this.vacated.add(tableKey(table));
+    this.unforeseen.push(...unforeseen);
     this.ahead.steps.push(...guardsAt(this.ahead.physical));
     return steps;
   }
@@ -132,8 +140,8 @@ class Planner {
   /** A resumed run passes over the guard ahead, so another stands right before the drop. */
   private guardDrop(table: Table): void {
     const earlier = findTable(this.ahead.physical.tables, table);
-    if (earlier) this.ahead.steps.push(droppingGuard(this.writer, earlier, true));
-    this.steps.push([droppingGuard(this.writer, table, false)]);
+    if (earlier) this.ahead.steps.push(droppingGuard(this.writer, earlier, true, this.unforeseen));
+    this.steps.push([droppingGuard(this.writer, table, false, this.unforeseen)]);
   }
 
   private gather(call: Call): void {

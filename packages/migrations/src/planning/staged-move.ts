@@ -54,10 +54,10 @@ export class StagedMove {
   }
 
   /**
-   * Refuses to leave values behind in columns that `schema` lacks. That may be the schema of an earlier step,
-   * and there are no guards if it cannot tell the rows yet.
+   * Refuses to leave values behind in columns that `schema` lacks, or that the move did not foresee. That may be
+   * the schema of an earlier step, and there are no guards if it cannot tell the rows yet.
    */
-  leavingGuards(schema: TableModel): Step[] {
+  leavingGuards(schema: TableModel, unforeseenIn: (table: Table) => readonly string[]): Step[] {
     const { from, except, to } = this.move;
     const isThere = ({ table, key, values, presence }: MovePart): boolean =>
       [...key.map(({ name }) => name), ...Object.keys(values), ...(presence ? [presence.name] : [])].every(
@@ -66,8 +66,9 @@ export class StagedMove {
     // Rows with no destination are those of a class that is gone, and their loss had consent.
     if (to.length === 0 || ![...from, ...except].every(isThere)) return [];
     return from.flatMap((part, index) => {
+      if (!part.delete) return [];
       const rows = { from: this.sourceRows(), alias: `p${index}` };
-      return part.delete ? leavingGuard(this.writer, findTable(schema.tables, part.table)!, rows) : [];
+      return leavingGuard(this.writer, findTable(schema.tables, part.table)!, rows, unforeseenIn(part.table));
     });
   }
 

@@ -125,6 +125,15 @@ function followRename(layout: Layout, table: TableReference, from: string, to: s
   );
 }
 
+/** A new foreign key may have another target, and from now on the constraint itself tells which. */
+function forgetReferences(layout: Layout, table: TableReference, columns: readonly string[]): Layout {
+  const cells = partAt(layout, table)?.cells.filter(({ column }) => columns.includes(column)) ?? [];
+  const references = layout.references.filter(
+    ({ property }) => !cells.some((cell) => cell.property === property),
+  );
+  return { ...layout, references };
+}
+
 /**
  * Where a class is kept after a step that the snapshot does not reflect, or undefined if that cannot be told.
  * `model` is the class of that name in the present model.
@@ -143,6 +152,8 @@ function followCall(layout: Layout, call: Call, model: Layout | undefined): Layo
         return undefined;
       return keepCells(layout, ({ column }, each) => each !== part || column !== call[2]);
     }
+    case 'addForeignKey':
+      return forgetReferences(layout, call[1], call[2].columns);
     case 'noteJson':
       return editPart(layout, call[1], (part) => followNote(part, call[2], call[3], partAt(model, call[1])));
     case 'update':

@@ -1,6 +1,7 @@
 import type { TableModel } from '@keyweave/core/driver';
 import { readTableName } from '../definitions/read-definitions';
 import { partIn } from '../diff/pair-classes';
+import { schemaCalls } from '../diff/schema-calls';
 import { within, type RecordedMigration } from '../operations/record';
 import { sameData } from '../schema/plain-data';
 import { fitLayouts, withoutRelatives } from './fit';
@@ -15,6 +16,33 @@ function makesTableOf({ up }: RecordedMigration, layout: Layout): boolean {
 }
 
 /**
+ * The journal with a squashed file in the place of those that it replaces. Those were not taken back: the first
+ * classes come from another file now, and yet the tables are just as the snapshot has them.
+ */
+function withSquash(
+  saved: SavedSnapshot,
+  migrations: readonly RecordedMigration[],
+  made: TableModel,
+): readonly JournalEntry[] {
+  const { journal, layouts } = saved;
+  const files = matchJournal(journal, migrations);
+  const first = journal.find(({ added }) => added.length > 0);
+  if (!first || files.get(first)?.checksum === first.checksum || files.size === journal.length)
+    return journal;
+  if (schemaCalls(saved, made).length > 0) return journal;
+  const unchanged = [...files].flatMap(([entry, file]) => (entry.checksum === file.checksum ? file : []));
+  const squashed = migrations.flatMap((migration): JournalEntry[] => {
+    if (unchanged.includes(migration)) return [];
+    const added = layouts.filter((layout) => makesTableOf(migration, layout)).map(({ name }) => name);
+    return added.length > 0 ? [{ id: migration.id, checksum: migration.checksum, added, former: [] }] : [];
+  });
+  if (squashed.length === 0) return journal;
+  const stays = (entry: JournalEntry): boolean =>
+    files.has(entry) && !squashed.some(({ id }) => id === entry.id);
+  return [...squashed, ...journal.filter(stays)];
+}
+
+/**
  * What the next migration starts from. After a merge, an edit or a deleted file, the snapshot is out of step
  * with the migrations. They are right about the tables. Its classes are taken back over the migrations that are
  * gone, and forward over those that are new to it. One that cannot be followed is forgotten: no rows are then
@@ -26,7 +54,8 @@ export function reconcile(
   made: TableModel,
   model: Snapshot,
 ): SavedSnapshot {
-  const files = matchJournal(saved.journal, migrations);
+  const entries = withSquash(saved, migrations, made);
+  const files = matchJournal(entries, migrations);
   const layouts = new Map(saved.layouts.map((layout) => [layout.name, layout]));
   const modelled = new Map(model.layouts.map((layout) => [layout.name, layout]));
   /** Gives the classes that the migration changes, as they were before it. */
@@ -46,7 +75,7 @@ export function reconcile(
   // These classes are as they were before a deleted migration, so they have yet to go through the later ones.
   const rewound = new Set<string>();
   const journal: JournalEntry[] = [];
-  for (const entry of saved.journal) {
+  for (const entry of entries) {
     const migration = files.get(entry);
     const former = entry.former.filter(({ name }) => !rewound.has(name));
     if (migration) {

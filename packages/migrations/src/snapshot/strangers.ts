@@ -51,17 +51,30 @@ export function adoptColumns(known: Snapshot, saved: Snapshot, model: Snapshot):
   });
 }
 
+/** Whether the table's key references the other. It may be the table of a subclass, or a part of a split entity. */
+function extendsTable({ foreignKeys, primaryKey }: Table, other: TableName): boolean {
+  return foreignKeys.some(
+    ({ principal, columns }) => sameTable(other, principal) && sameData(columns, primaryKey?.columns),
+  );
+}
+
+/** The tables that a strange one stops extending. From TPT to TPC nothing is dropped, so no consent would tell. */
+export function partedTables(known: Snapshot, saved: Snapshot, model: Snapshot): TableName[] {
+  const isStrange = strangeColumns(known, saved);
+  return known.tables.flatMap((table) => {
+    const next = findTable(model.tables, table);
+    if (!next || !table.primaryKey || !isStrange(table, table.primaryKey.columns[0])) return [];
+    return known.tables.filter(
+      (base) => extendsTable(table, base) && findTable(model.tables, base) && !extendsTable(next, base),
+    );
+  });
+}
+
 /** Rows of these tables might be taken for the wrong class, or leave behind even a column that another adopts. */
 export function refuseBlindMove(tables: readonly TableName[], known: Snapshot, saved: Snapshot): void {
   const isStrange = strangeColumns(known, saved);
-  // It may be the table of a subclass, or a part of a split entity.
   const extendsRows = (other: Table, table: TableName): boolean =>
-    other.foreignKeys.some(
-      ({ principal, columns }) =>
-        sameTable(table, principal) &&
-        sameData(columns, other.primaryKey?.columns) &&
-        isStrange(other, columns[0]),
-    );
+    extendsTable(other, table) && isStrange(other, other.primaryKey!.columns[0]);
   for (const table of tables.map((each) => requireTable(known, each))) {
     const column = table.columns.find(({ name, computedSql }) => !computedSql && isStrange(table, name));
     const extension = known.tables.find((other) => extendsRows(other, table));

@@ -20,7 +20,6 @@ export { isolationClause } from './connections/isolation-levels';
 export { BaseSchema, storedTables, type LiveObject, type LiveReference } from './ddl/base-schema';
 export { creationOrder } from './ddl/creation-order';
 export { derivedName, tableKey } from './ddl/names';
-export { shortDigest } from '../values/digest';
 export { keysAndIndexes, limitProblems, type SchemaLimits } from './ddl/schema-limits';
 export type { SqlSpelling } from './ddl/sql-spelling';
 export { SEQUENCE_COLUMN } from './ddl/table-definitions';

@@ -4,6 +4,7 @@ import { isAsAttached } from './attached-lists';
 import { type Entry, noneRelated } from './entry';
 import { replaceMembers } from './journal';
 import type { Members } from './members';
+import { withValue } from './snapshot';
 import type { Tracker } from './tracker';
 
 export function fillReference(entry: Entry, { name, index }: Navigation, target: object | null): void {
@@ -48,7 +49,7 @@ function forgetMovedPlaces(
   loaded.forEach((element, place) => {
     const entry = original[place] === element ? undefined : tracker.entryOf(element);
     if (entry && entry.snapshot[index] !== place)
-      entry.snapshot = Object.assign(entry.snapshot.slice(), { [index]: undefined });
+      entry.snapshot = withValue(entry.snapshot, index, undefined);
   });
 }
 

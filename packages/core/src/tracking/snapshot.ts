@@ -24,3 +24,8 @@ export function valuesAt(snapshot: Snapshot, properties: readonly Property[]): S
   }
   return values;
 }
+
+/** A copy, since a change or a rollback may still hold the original. */
+export function withValue(snapshot: Snapshot, index: number, value: Stored | undefined): Snapshot {
+  return Object.assign(snapshot.slice(), { [index]: value });
+}

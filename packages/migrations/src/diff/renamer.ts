@@ -2,8 +2,8 @@ import { derivedName, sameTable, tableKey, type Changed, type TableName } from '
 import { writeTableName } from '../definitions/write-definitions';
 import { applyCall } from '../operations/apply';
 import type { Call } from '../operations/migration';
-import { compact } from '../schema/plain-data';
 import { findColumn, findTable, nameOf } from '../schema/tables';
+import { renameColumnIn } from '../snapshot/rename-column';
 import type { Part, Snapshot } from '../snapshot/snapshot';
 
 interface Namespace<Name> {
@@ -114,18 +114,8 @@ export class Renamer {
 
   private renameColumn(table: TableName, from: string, to: string): void {
     this.origins.get(tableKey(table))!.columns.set(to, this.originalColumn(table, from));
-    const rename = (name: string): string => (name === from ? to : name);
     this.apply(['renameColumn', writeTableName(table), from, to], table, (part) =>
-      compact({
-        ...part,
-        key: part.key.map(rename),
-        cells: part.cells.map((cell) => ({ ...cell, column: rename(cell.column) })),
-        discriminator: part.discriminator && {
-          ...part.discriminator,
-          column: rename(part.discriminator.column),
-        },
-        presence: part.presence && rename(part.presence),
-      }),
+      renameColumnIn(part, from, to),
     );
   }
 

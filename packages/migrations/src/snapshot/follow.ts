@@ -5,6 +5,7 @@ import { staysInTables } from '../operations/claims';
 import type { Call } from '../operations/migration';
 import { compact, sameData } from '../schema/plain-data';
 import { keepCells } from './fit';
+import { renameColumnIn } from './rename-column';
 import type { Cell, Layout, Part } from './snapshot';
 
 function partAt(layout: Layout | undefined, table: TableReference): Part | undefined {
@@ -109,20 +110,8 @@ function followNote(part: Part, column: string, keys: readonly string[], model: 
 function followRename(layout: Layout, table: TableReference, from: string, to: string): Layout {
   const part = partAt(layout, table);
   if (!part) return layout;
-  const rename = (column: string): string => (column === from ? to : column);
   const known = keepCells(layout, (cell, each) => each !== part || cell.column !== from || !!cell.json);
-  return editPart(known, table, (each) =>
-    compact({
-      ...each,
-      key: each.key.map(rename),
-      cells: each.cells.map((cell) => ({ ...cell, column: rename(cell.column) })),
-      discriminator: each.discriminator && {
-        ...each.discriminator,
-        column: rename(each.discriminator.column),
-      },
-      presence: each.presence && rename(each.presence),
-    }),
-  );
+  return editPart(known, table, (each) => renameColumnIn(each, from, to));
 }
 
 /** A new foreign key may have another target, and from now on the constraint itself tells which. */

@@ -1,7 +1,7 @@
+import type * as Crypto from 'node:crypto';
 import {
   derivedName,
   selectRows,
-  shortDigest,
   type LiveCatalog,
   type Session,
   type TableDraft,
@@ -84,7 +84,10 @@ export class TableReader {
     }
     for (const { kind, name, expression } of allClauses(this.text)) {
       if (kind !== 'check') continue;
-      const hash = shortDigest(expression, 6);
+      // Slow to load, and most processes never read a schema.
+      // eslint-disable-next-line @typescript-eslint/no-require-imports
+      const { createHash } = require('node:crypto') as typeof Crypto;
+      const hash = createHash('sha256').update(expression).digest('hex').slice(0, 6);
       const predicate = this.catalog.condition(expression);
       table.checks.push({ name: name ?? derivedName(`ck_${table.name}_${hash}`), predicate });
     }

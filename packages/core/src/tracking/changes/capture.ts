@@ -5,7 +5,7 @@ import type { Stored } from '../../values/value-type';
 import { generate } from '../generate';
 import { isSame, isUnset, readPath } from '../members';
 import { mapperOf } from '../object-mapper';
-import type { Snapshot } from '../snapshot';
+import { type Snapshot, withValue } from '../snapshot';
 import { type Cell, PendingValue } from './cell';
 import type { Change } from './change';
 import { profileOf, type PropertyProfile } from './type-profile';
@@ -101,7 +101,7 @@ export function captureStored(change: Change, entity: object): void {
     // Another one than was read is a conflict, also where only the entity's collections changed.
     if (change.before[expectedVersion[0]] !== undefined) change.touched = true;
     change.set(...expectedVersion);
-    change.before = Object.assign(change.before.slice(), { [expectedVersion[0]]: expectedVersion[1] });
+    change.before = withValue(change.before, ...expectedVersion);
   }
   checkShape(change, entity);
 }

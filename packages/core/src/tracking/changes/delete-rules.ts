@@ -1,7 +1,7 @@
 import { isSubtype, type Relationship } from '../../model/entity-model';
 import { append, ensure } from '../../values/collections';
 import type { Entry } from '../entry';
-import type { StoredEntity } from '../snapshot';
+import { type StoredEntity, withValue } from '../snapshot';
 import { type CellToken, tokenAt } from './cell';
 import { Change } from './change';
 import type { ChangeSet } from './change-set';
@@ -78,7 +78,7 @@ function takeForeignKey(dependent: Change, { foreignKey }: Relationship, { snaps
     if (before[index] === undefined || before[index] === snapshot[index] || after[index] !== before[index])
       continue;
     dependent.set(index, snapshot[index]);
-    dependent.before = Object.assign(before.slice(), { [index]: snapshot[index] });
+    dependent.before = withValue(before, index, snapshot[index]);
   }
 }
 
